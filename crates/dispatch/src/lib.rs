@@ -1,0 +1,1 @@
+//! Day-ahead dispatch and real-time redispatch on a DC network.

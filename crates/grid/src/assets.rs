@@ -1,0 +1,106 @@
+//! The things that a grid is made of.
+
+use serde::{Deserialize, Serialize};
+
+use crate::Position;
+
+/// Everything in a case that does not change with time.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Grid {
+    /// The nodes of the network.
+    pub buses: Vec<Bus>,
+    /// Its branches.
+    pub lines: Vec<Line>,
+    /// Its generating units. Without any, nothing is dispatched.
+    pub generators: Vec<Generator>,
+    /// The places where weather is observed.
+    pub stations: Vec<Station>,
+}
+
+impl Grid {
+    /// Where a line starts and ends, if both of its buses have a position.
+    pub fn ends(&self, line: &Line) -> Option<(Position, Position)> {
+        self.buses[line.from_bus].position.zip(self.buses[line.to_bus].position)
+    }
+}
+
+/// A node of the network.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Bus {
+    /// Its identifier in the case.
+    pub id: String,
+    /// Where it stands.
+    pub position: Option<Position>,
+    /// Its nominal voltage between phases.
+    pub kv: Option<f64>,
+}
+
+/// A branch of the network.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Line {
+    /// Its identifier in the case.
+    pub id: String,
+    /// The bus at which positive flow enters.
+    pub from_bus: usize,
+    /// The bus at which it leaves.
+    pub to_bus: usize,
+    /// Series reactance on a 100 MVA base.
+    pub x_pu: f64,
+    /// The rating under the static weather assumptions.
+    pub static_mva: f64,
+    /// The conductor's name in the catalogue.
+    pub conductor: Option<String>,
+    /// Conductors per phase; one if not given.
+    pub bundle: Option<u32>,
+    /// The hottest that the conductor may run.
+    pub max_temp_c: Option<f64>,
+    /// The limit of its other equipment, such as breakers and joints, which no rating passes.
+    pub max_mva: Option<f64>,
+}
+
+impl Line {
+    /// A rating held within the equipment cap.
+    pub fn capped(&self, mva: f64) -> f64 {
+        self.max_mva.map_or(mva, |cap| mva.min(cap))
+    }
+}
+
+/// Whether a unit follows orders or the weather.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum GeneratorKind {
+    /// Runs anywhere between its limits, subject to its ramp.
+    #[default]
+    Controllable,
+    /// Gives at most what the `renewables` series makes available, and can be curtailed.
+    Renewable,
+}
+
+/// A generating unit. An hour at `p` MW costs `cost_per_mwh·p + cost_per_mw2h·p²`.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Generator {
+    /// Its identifier in the case.
+    pub id: String,
+    /// The bus that it feeds.
+    pub bus: usize,
+    /// Controllable or renewable.
+    pub kind: GeneratorKind,
+    /// Least output.
+    pub pmin_mw: f64,
+    /// Greatest output.
+    pub pmax_mw: f64,
+    /// The fastest change of output, up or down; unlimited if not given.
+    pub ramp_mw_per_h: Option<f64>,
+    /// Linear cost.
+    pub cost_per_mwh: f64,
+    /// Quadratic cost, never negative.
+    pub cost_per_mw2h: f64,
+}
+
+/// A place where weather is observed.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Station {
+    /// Its identifier in the case.
+    pub id: String,
+    /// Where it stands.
+    pub position: Position,
+}

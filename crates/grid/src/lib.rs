@@ -1,0 +1,20 @@
+//! The vocabulary that every stage shares: the grid, its calendar, and the values that flow
+//! from one stage to the next.
+//!
+//! Assets are named by their index in [`Grid`], and per-asset vectors follow that order.
+
+mod assets;
+mod calendar;
+mod injections;
+mod position;
+mod ratings;
+mod record;
+mod time;
+
+pub use assets::{Bus, Generator, GeneratorKind, Grid, Line, Station};
+pub use calendar::{Calendar, CalendarError};
+pub use injections::{Basis, Injections};
+pub use position::Position;
+pub use ratings::{Quantile, Rating, RatingForecast, Ratings, Source};
+pub use record::{Observed, Quantity, Record, Series, Weather};
+pub use time::{HOUR_S, Span, Time};

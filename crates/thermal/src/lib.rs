@@ -1,0 +1,1 @@
+//! Heat balance of overhead conductors, and line ratings from station weather.

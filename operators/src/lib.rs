@@ -1,0 +1,1 @@
+//! The timely and differential operators, and the function that wires them.
