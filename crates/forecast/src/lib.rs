@@ -1,1 +1,26 @@
-//! Quantile forecasts of line ratings.
+//! Quantile forecasts of line ratings, and a simple outlook for load and renewables.
+//!
+//! A [`Model`] is an ONNX file on a runtime. A [`Forecaster`] applies it to one grid, in two
+//! stages: one scales every line by its own past, and the other carries the state of the
+//! model from hour to hour for a shard of lines.
+
+mod card;
+mod error;
+mod forecaster;
+mod graph;
+mod model;
+mod nearby;
+mod outlook;
+mod runtime;
+mod scaler;
+
+pub use card::Card;
+pub use error::ModelError;
+pub use forecaster::{Forecaster, ShardState};
+pub use model::Model;
+pub use outlook::{Outlook, OutlookState};
+pub use runtime::Device;
+pub use scaler::{ScalerState, Signal};
+
+#[cfg(test)]
+mod tests;

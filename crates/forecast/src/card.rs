@@ -1,0 +1,110 @@
+//! What a model file says about itself.
+
+use ampstream_grid::{Quantile, Span};
+use rten_onnx::onnx::ModelProto;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use crate::graph::Neighbourhood;
+
+/// The newest format of model file that this version reads.
+const FORMAT: u32 = 1;
+/// The ONNX metadata entry that holds the card and the layout, as one JSON object.
+const METADATA_KEY: &str = "ampstream";
+
+/// What a model is and what it was trained on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Card {
+    /// The version of the file's format.
+    pub format: u32,
+    /// The model's name.
+    pub name: String,
+    /// How many hours a forecast covers: at least 48.
+    pub horizon_hours: usize,
+    /// The training data, with their credit.
+    pub trained_on: String,
+    /// The time that they cover. Forecasts of this time may be in-sample.
+    pub training_period: Span,
+}
+
+/// The inputs that a model asks for, and the outputs that it promises.
+#[derive(Debug, Deserialize)]
+pub(crate) struct Layout {
+    /// The time constant of each line's mean and spread.
+    pub memory_hours: f64,
+    pub neighbourhoods: Vec<Neighbourhood>,
+    /// Corridors in a neighbourhood.
+    pub width: usize,
+    /// Numbers carried from hour to hour for each line.
+    pub state_size: usize,
+    levels: Vec<f64>,
+    weights_crc32: u32,
+}
+
+/// Everything that is read from a model file before a runtime sees it.
+#[derive(Debug)]
+pub(crate) struct Header {
+    pub card: Card,
+    pub layout: Layout,
+    /// The names of the graph's inputs.
+    pub inputs: Vec<String>,
+}
+
+impl Header {
+    /// Reads and checks a model file, or says what is wrong with it.
+    pub fn read(bytes: &[u8]) -> Result<Self, String> {
+        #[derive(Deserialize)]
+        struct Version {
+            format: u32,
+        }
+
+        let file = ModelProto::parse_buf(bytes)
+            .map_err(|error| format!("it is damaged, or no ONNX file ({error})"))?;
+        let graph = file.graph.ok_or("it is damaged, or no ONNX file (it holds no graph)")?;
+        let json = (file.metadata_props.into_iter())
+            .find(|entry| entry.key.as_deref() == Some(METADATA_KEY))
+            .and_then(|entry| entry.value)
+            .ok_or("it has no ampstream card, so ampstream's trainer did not write it")?;
+        let Version { format } = parse(&json)?;
+        if format > FORMAT {
+            return Err(format!("it has format {format}, and this ampstream reads up to {FORMAT}"));
+        }
+
+        let inputs = graph.input.into_iter().filter_map(|input| input.name).collect();
+        let header = Self { card: parse(&json)?, layout: parse(&json)?, inputs };
+        let mut crc = crc32fast::Hasher::new();
+        for weights in graph.initializer.into_iter().filter_map(|tensor| tensor.raw_data) {
+            crc.update(&weights.into_inner());
+        }
+        if crc.finalize() != header.layout.weights_crc32 {
+            return Err("it is damaged: its weights do not match their checksum".into());
+        }
+        header.check_ranges()?;
+        Ok(header)
+    }
+
+    fn check_ranges(&self) -> Result<(), String> {
+        let layout = &self.layout;
+        if !Quantile::all().map(Quantile::level).eq(layout.levels.iter().copied()) {
+            return Err(format!("it forecasts other quantiles: {:?}", layout.levels));
+        }
+        let ranges = [
+            ("horizon_hours", self.card.horizon_hours, 48, 1000),
+            ("memory_hours", layout.memory_hours as usize, 2, 1_000_000),
+            ("number of neighbourhoods", layout.neighbourhoods.len(), 0, 64),
+            ("width", layout.width, 1, 256),
+            ("state_size", layout.state_size, 1, 100_000),
+        ];
+        for (name, value, least, most) in ranges {
+            if !(least..=most).contains(&value) {
+                return Err(format!("its {name} is {value}, and must be from {least} to {most}"));
+            }
+        }
+        Ok(())
+    }
+}
+
+fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
+    serde_json::from_str(json).map_err(|error| format!("its card cannot be read: {error}"))
+}

@@ -1,0 +1,146 @@
+//! Applies a model to a grid, hour by hour.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ampstream_grid::{Calendar, Grid, Line, Quantile, RatingForecast, Ratings, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::graph::Graph;
+use crate::model::Step;
+use crate::scaler::LineScale;
+use crate::{Model, ModelError, ScalerState, Signal};
+
+/// The rating forecast of one grid.
+///
+/// ```
+/// use std::sync::Arc;
+///
+/// use ampstream_forecast::{Device, Forecaster, Model};
+/// use ampstream_grid::{Bus, Calendar, Grid, Line, Rating, Ratings, Source};
+///
+/// let line = Line { to_bus: 1, static_mva: 100.0, ..Line::default() };
+/// let grid = Grid { buses: vec![Bus::default(); 2], lines: vec![line], ..Grid::default() };
+/// let calendar = Calendar::new("Europe/Oslo", 60)?;
+/// let forecaster = Forecaster::new(&grid, &calendar, Arc::new(Model::shipped(Device::Cpu)?))?;
+///
+/// let (mut scaler, mut shard) = (forecaster.scaler_state(), forecaster.shard_state(0..1));
+/// let day = calendar.day(calendar.parse("2025-06-01")?);
+/// for time in day.hours() {
+///     let lines = vec![Rating { mva: 140.0, source: Source::Measured }];
+///     if let Some(signal) = forecaster.scale(&mut scaler, &Ratings { time, lines }) {
+///         forecaster.advance(&mut shard, &signal)?;
+///     }
+/// }
+/// let [lowest, .., highest] = forecaster.issue(&shard, day.end)?.mva[0];
+/// assert!(lowest < 140.0 && 140.0 < highest);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Forecaster {
+    model: Arc<Model>,
+    calendar: Calendar,
+    lines: Vec<Line>,
+    graph: Graph,
+}
+
+/// What the model remembers of consecutive lines.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ShardState {
+    lines: Range<usize>,
+    /// The end of the last hour advanced.
+    reached: Option<Time>,
+    /// By line. What they mean is the model's own business.
+    values: Vec<f32>,
+}
+
+impl Forecaster {
+    /// Builds the graph that the model asks for.
+    pub fn new(grid: &Grid, calendar: &Calendar, model: Arc<Model>) -> Result<Self, ModelError> {
+        let layout = model.layout();
+        let graph = Graph::new(grid, calendar, &layout.neighbourhoods, layout.width);
+        Ok(Self { model, calendar: calendar.clone(), lines: grid.lines.clone(), graph })
+    }
+
+    /// The first stage's state at a cold start.
+    pub fn scaler_state(&self) -> ScalerState {
+        ScalerState { lines: vec![LineScale::default(); self.lines.len()] }
+    }
+
+    /// Takes every interval's ratings in order, and gives the signal of each hour that ends.
+    ///
+    /// A line's hour is its lowest rating that is no fallback, or else a gap.
+    pub fn scale(&self, state: &mut ScalerState, ratings: &Ratings) -> Option<Signal> {
+        for ((scale, rating), line) in state.lines.iter_mut().zip(&ratings.lines).zip(&self.lines) {
+            if let Some(mva) = rating.outcome_mva() {
+                scale.observe(mva / line.static_mva);
+            }
+        }
+        let hour = self.calendar.hour(ratings.time);
+        (self.calendar.interval(ratings.time).end == hour.end).then(|| {
+            let memory_hours = self.model.layout().memory_hours;
+            let lines = state.lines.iter_mut().map(|scale| scale.close_hour(memory_hours));
+            Signal::new(hour.start, lines.collect(), &self.graph.corridor)
+        })
+    }
+
+    /// The second stage's state at a cold start, for these lines of the grid.
+    ///
+    /// # Panics
+    ///
+    /// If the grid has no such lines.
+    pub fn shard_state(&self, lines: Range<usize>) -> ShardState {
+        let values = vec![0.0; self.lines[lines.clone()].len() * self.model.layout().state_size];
+        ShardState { lines, reached: None, values }
+    }
+
+    /// Carries a shard through one hour. It must be given every signal, in order.
+    pub fn advance(&self, state: &mut ShardState, signal: &Signal) -> Result<(), ModelError> {
+        state.check_reached(signal.time)?;
+        if !state.lines.is_empty() {
+            let step = Step {
+                lines: &signal.lines[state.lines.clone()],
+                corridors: &signal.corridors,
+                neighbours: self.graph.neighbours(state.lines.clone()),
+                solar_hour: &self.graph.solar_hours(state.lines.clone(), signal.time),
+                state: &state.values,
+            };
+            state.values = self.model.advance(&step).map_err(ModelError::Run)?;
+        }
+        state.reached = Some(signal.time.plus_hours(1));
+        Ok(())
+    }
+
+    /// Forecasts a shard's lines from `issued` on: the end of the last hour advanced, or any
+    /// whole hour if there has been none.
+    pub fn issue(&self, state: &ShardState, issued: Time) -> Result<RatingForecast, ModelError> {
+        state.check_reached(issued)?;
+        let hours = self.model.card().horizon_hours;
+        let mut mva = Vec::with_capacity(state.lines.len() * hours);
+        if !state.lines.is_empty() {
+            let ratios = self.model.quantiles(&state.values).map_err(ModelError::Run)?;
+            let by_line = ratios.as_chunks().0.chunks(hours);
+            for (line, ratios) in self.lines[state.lines.clone()].iter().zip(by_line) {
+                mva.extend(ratios.iter().map(|&ratios| in_mva(line, ratios)));
+            }
+        }
+        Ok(RatingForecast { issued, hours, mva })
+    }
+}
+
+impl ShardState {
+    fn check_reached(&self, asked: Time) -> Result<(), ModelError> {
+        match self.reached {
+            Some(reached) if reached != asked => Err(ModelError::OutOfOrder { reached, asked }),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// Quantiles that are ordered and within the line's bounds, whatever model they come from.
+fn in_mva(line: &Line, mut ratios: [f32; Quantile::COUNT]) -> [f32; Quantile::COUNT] {
+    ratios.sort_unstable_by(f32::total_cmp);
+    let cap = line.capped(f32::MAX.into());
+    let cap = if f64::from(cap as f32) > cap { (cap as f32).next_down() } else { cap as f32 };
+    ratios.map(|ratio| (ratio * line.static_mva as f32).max(0.0).min(cap))
+}

@@ -1,0 +1,1 @@
+"""Trains ampstream's rating forecast and writes it as an ONNX file."""

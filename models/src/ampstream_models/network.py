@@ -1,0 +1,127 @@
+"""The incremental line graph convolutional LSTM and its quantile head."""
+
+import math
+from dataclasses import dataclass
+
+import torch
+from torch import Tensor, nn
+
+from .features import COVERAGE, DAY, MEMORY_PARTS, MEMORY_SIZE, TRENDS, Features
+from .graph import Hops, Neighbourhood, Toward
+
+LEVELS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
+MEDIAN = LEVELS.index(0.5)
+PRIOR = (0.7, 0.75, 0.8, 0.85, 0.9, 0.95, 1.0, 1.3, 1.6, 1.8, 2.2)
+"""The quantiles assumed of a line without a past, in static ratings."""
+TRUSTED_COVERAGE = 0.25
+"""The prior has no say once this share of the last week was observed."""
+
+
+@dataclass(frozen=True)
+class Architecture:
+    """The sizes of the network and the inputs that it asks the engine for."""
+
+    horizon_hours: int = 48
+    hidden: int = 32
+    head: int = 24
+    memory_hours: float = 720.0
+    """The time constant of each line's mean and spread."""
+    width: int = 8
+    """Corridors in a neighbourhood."""
+    neighbourhoods: tuple[Neighbourhood, ...] = (
+        Hops(2),
+        Hops(5),
+        *(Toward(bearing_deg, 250, 300) for bearing_deg in (0, 90, 180, 270)),
+        Toward(330, 550, 600),
+    )
+
+    @property
+    def state_size(self) -> int:
+        """Numbers carried from hour to hour for each line."""
+        return 2 * self.hidden + MEMORY_SIZE
+
+
+class Lgclstm(nn.Module):
+    """One set of weights for all lines. Forecasts are in static ratings."""
+
+    stretch: Tensor
+    """Factors on each quantile's distance from the median, set from held-out data."""
+    ladder: Tensor
+    prior: Tensor
+    slots: Tensor
+    turns: Tensor
+    leads: Tensor
+
+    def __init__(self, architecture: Architecture) -> None:
+        super().__init__()
+        self.architecture = architecture
+        hidden, head = architecture.hidden, architecture.head
+        self.features = Features(len(architecture.neighbourhoods), architecture.width)
+        self.lstm = nn.LSTM(self.features.size, hidden)
+        self.dropout = nn.Dropout(0.1)
+        self.context = nn.Linear(hidden + TRENDS, head)
+        self.target = nn.Linear(4, head, bias=False)
+        self.lead = nn.Linear(4, head, bias=False)
+        self.steps = nn.Linear(head, len(LEVELS))
+        self.persistence = nn.Linear(hidden + TRENDS + 1, 4)
+        self.register_buffer("stretch", torch.ones(len(LEVELS)))
+
+        ahead = torch.arange(architecture.horizon_hours)
+        angle = (ahead + 1) * (2 * math.pi / DAY)
+        sin, cos = angle.sin(), angle.cos()
+        constants = {
+            "ladder": _ladder(),
+            "prior": torch.tensor(PRIOR),
+            "slots": ahead % DAY,
+            "turns": torch.stack([torch.stack([cos, -sin], 1), torch.stack([sin, cos], 1)]),
+            "leads": torch.exp(-ahead[:, None] / torch.tensor([1.5, 5.0, 15.0, 45.0])),
+        }
+        for name, constant in constants.items():
+            self.register_buffer(name, constant, persistent=False)
+
+    def step(self, inputs: Tensor, output: Tensor, cell: Tensor) -> tuple[Tensor, Tensor]:
+        """One hour of `self.lstm`, written out for export: eq. 6 of Kim, Dvorkin and Kim."""
+        weights = dict(self.lstm.named_parameters())
+        gates = nn.functional.linear(
+            torch.cat([inputs, output], 1),
+            torch.cat([weights["weight_ih_l0"], weights["weight_hh_l0"]], 1),
+            weights["bias_ih_l0"] + weights["bias_hh_l0"],
+        )
+        admit, forget, candidate, emit = gates.split([self.architecture.hidden] * 4, 1)
+        cell = forget.sigmoid() * cell + admit.sigmoid() * candidate.tanh()
+        return emit.sigmoid() * cell.tanh(), cell
+
+    def learnt_quantiles(self, output: Tensor, memory: Tensor) -> Tensor:
+        """The network's own quantiles, by line, lead and level."""
+        mean, spread, last, sun, trends, profile = memory.split(list(MEMORY_PARTS), 1)
+        context = torch.cat([self.dropout(output), trends], 1)
+        profile = profile.reshape(-1, DAY, 2)
+        profile = (profile - profile.mean(1, keepdim=True)).index_select(1, self.slots)
+        sun = (sun @ self.turns.flatten(1)).reshape(-1, self.architecture.horizon_hours, 2)
+        target = self.target(torch.cat([2 * profile, sun], 2))
+        steps = self.steps(
+            torch.relu(self.context(context)[:, None] + self.lead(self.leads) + target)
+        )
+
+        fading = self.persistence(torch.cat([context, last], 1)) @ self.leads.T
+        median = steps[..., MEDIAN : MEDIAN + 1] + fading[..., None]
+        offsets = nn.functional.softplus(steps) @ (self.ladder * self.stretch)
+        quantiles: Tensor = mean[:, None] + spread[:, None] * (median + offsets)
+        return quantiles
+
+    def quantiles(self, output: Tensor, memory: Tensor) -> Tensor:
+        """The forecast: learnt quantiles, giving way to the prior as far as the past is thin."""
+        mean, _, _, _, trends, _ = memory.split(list(MEMORY_PARTS), 1)
+        trust = (trends[:, COVERAGE : COVERAGE + 1] / TRUSTED_COVERAGE).clamp(max=1)
+        # A line that has been seen below its static rating is not lifted back to it.
+        level = 1 - (trust * 100).clamp(max=1) * torch.relu(1 - mean)
+        prior = (1 - trust) * level * self.prior
+        return torch.relu(trust[:, None] * self.learnt_quantiles(output, memory) + prior[:, None])
+
+
+def _ladder() -> Tensor:
+    """Adds up positive steps outwards from the median, so that quantiles cannot cross."""
+    step, level = torch.arange(len(LEVELS))[:, None], torch.arange(len(LEVELS))
+    above = (step > MEDIAN) & (step <= level)
+    below = (step < MEDIAN) & (step >= level)
+    return 0.6 * (above.float() - below.float())

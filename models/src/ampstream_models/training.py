@@ -1,0 +1,144 @@
+"""Fits the network: once without some weeks, to measure its tails, and then on everything."""
+
+import logging
+from dataclasses import dataclass
+
+import numpy as np
+import torch
+from torch import Tensor
+
+from .augment import WEEK, roughened, seasons_backwards
+from .case import Case, CaseError
+from .graph import build_graph
+from .history import History, Scenario, forecast, unroll
+from .network import LEVELS, Architecture, Lgclstm
+from .scores import honest_stretch, pinball, summary
+
+log = logging.getLogger(__name__)
+
+FOLDS = 4
+"""One week in this many is held out."""
+FEWEST_WEEKS = 2 * FOLDS
+WINDOW = 56
+"""Hours in a training sequence."""
+ISSUES = torch.tensor([34, 41, 48, 55])
+"""The hours of a sequence after which a forecast is scored."""
+DRAWS = (40, 40, 12, 12)
+"""Sequences in a batch from each history of `prepare`."""
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to train."""
+
+    seed: int = 0
+    steps: int = 1200
+    learning_rate: float = 6e-3
+    weight_decay: float = 0.1
+    lines: int = 128
+    """Lines drawn from each scenario, which bounds memory on a large grid."""
+
+
+def train(case: Case, architecture: Architecture, settings: Settings) -> tuple[Lgclstm, str]:
+    """The fitted network, and the scores of the first fit on the weeks held out from it."""
+    if len(case.ratios) < FEWEST_WEEKS * WEEK:
+        raise CaseError(f"training needs {FEWEST_WEEKS} weeks of ratings, and the case has fewer")
+    histories = prepare(case, architecture, settings)
+    held_out = torch.arange(len(case.ratios)) // WEEK % FOLDS == FOLDS // 2
+
+    trial = fit(histories, ~held_out, architecture, settings)
+    outcomes = [validate(trial, history, held_out) for history in histories[:2]]
+    stretch = honest_stretch(*(torch.cat(part) for part in zip(*outcomes, strict=True)))
+    validation = summary(*outcomes[0])
+    log.info("held out: %s; tails stretched by up to %.2f", validation, stretch.max())
+
+    network = fit(histories, torch.ones_like(held_out), architecture, settings)
+    network.stretch.copy_(stretch)
+    return network, validation
+
+
+def prepare(case: Case, architecture: Architecture, settings: Settings) -> list[History]:
+    """The case as recorded and with its seasons backwards, then both roughened."""
+    rng = np.random.default_rng(settings.seed)
+    graph = build_graph(case, architecture.neighbourhoods, architecture.width)
+    forwards, backwards = Scenario.as_recorded(case.ratios), seasons_backwards(case.ratios)
+    scenarios = [
+        forwards,
+        backwards,
+        roughened(forwards, graph.corridor, 0.2, rng),
+        roughened(backwards, graph.corridor, 0.1, rng),
+    ]
+    rated = np.flatnonzero(~np.isnan(case.ratios).all(0))
+    if not rated.size:
+        raise CaseError("no column of the ratings table belongs to a line of the case")
+    network = Lgclstm(architecture)
+    return [
+        unroll(network, graph, case.start_s, scenario, rng.permutation(rated)[: settings.lines])
+        for scenario in scenarios
+    ]
+
+
+def fit(
+    histories: list[History], allowed: Tensor, architecture: Architecture, settings: Settings
+) -> Lgclstm:
+    """Minimises the quantile loss over the `allowed` hours of the case."""
+    torch.manual_seed(settings.seed)
+    network = Lgclstm(architecture)
+    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=settings.weight_decay)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(
+        optimiser, settings.learning_rate, total_steps=settings.steps, pct_start=0.15
+    )
+    # The loss of a rare quantile is small, and would otherwise hardly be heard.
+    levels = torch.tensor(LEVELS)
+    emphasis = (levels * (1 - levels)).rsqrt()
+    for step in range(1, settings.steps + 1):
+        draws = [
+            _draw(history, count, allowed, architecture.horizon_hours)
+            for history, count in zip(histories, DRAWS, strict=True)
+        ]
+        inputs, memories, actual = (torch.cat(part, 1) for part in zip(*draws, strict=True))
+        outputs = network.lstm(inputs)[0][ISSUES]
+        quantiles = network.learnt_quantiles(outputs.flatten(0, 1), memories.flatten(0, 1))
+        actual = actual.flatten(0, 1)
+        losses = pinball(quantiles, actual.nan_to_num()) @ emphasis
+        loss = (losses * ~actual.isnan()).mean()
+        optimiser.zero_grad()
+        torch.autograd.backward(loss)
+        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
+        optimiser.step()
+        schedule.step()
+        if step % 200 == 0:
+            log.info("step %d of %d: loss %.3f", step, settings.steps, loss.item())
+    return network.eval()
+
+
+def validate(network: Lgclstm, history: History, held_out: Tensor) -> tuple[Tensor, Tensor]:
+    """Quantiles and outcomes of the held-out hours, up to a day ahead, from all hours of issue."""
+    hours = torch.arange(WEEK, len(history.actual) - 24, 7)
+    hours = hours[held_out[history.source_hour[hours + 1]]]
+    actual = _outcomes(history, hours[:, None], torch.arange(history.actual.shape[1]), held_out, 24)
+    known = ~actual.isnan()
+    return forecast(network, history, hours)[:, :, :24][known], actual[known]
+
+
+def _draw(
+    history: History, count: int, allowed: Tensor, horizon: int
+) -> tuple[Tensor, Tensor, Tensor]:
+    """Random sequences, with their memories and outcomes at each issue."""
+    hours, lines = history.actual.shape
+    start = torch.randint(hours - WINDOW - horizon, (count,))
+    line = torch.randint(lines, (count,))
+    issue = start + ISSUES[:, None]
+    inputs = history.inputs[start + torch.arange(WINDOW)[:, None], line]
+    return inputs, history.memories[issue, line], _outcomes(history, issue, line, allowed, horizon)
+
+
+def _outcomes(history: History, issue: Tensor, line: Tensor, allowed: Tensor, leads: int) -> Tensor:
+    """The ratings after each issue. NaN if not allowed, across a splice, or of an unseen line."""
+    ahead = torch.arange(1, leads + 1)
+    target = issue[..., None] + ahead
+    source = history.source_hour[target]
+    unbroken = source == history.source_hour[issue][..., None] + ahead
+    seen = history.memories[issue, line, :1] > 0
+    actual = history.actual[target, line[:, None]]
+    return actual.where(allowed[source] & unbroken & seen, torch.nan)

@@ -1,0 +1,52 @@
+from datetime import datetime
+
+import numpy as np
+import onnxruntime
+import pandas as pd
+import pytest
+
+from ampstream_models import training
+from ampstream_models.case import read_case
+from ampstream_models.cli import main
+from ampstream_models.onnx_file import read_model
+
+
+def write_case(folder, times, mva):
+    (folder / "case.toml").write_text('format = 1\nname = "synthetic"\ntime_zone = "+05:30"\n')
+    (folder / "buses.csv").write_text("bus\n01\n02\n")
+    (folder / "lines.csv").write_text(
+        "line,from_bus,to_bus,x_pu,static_mva,max_mva\n1,01,02,0.1,100,190\n2,01,02,0.1,100,\n"
+    )
+    pd.DataFrame({"time": times, "1": mva}).to_csv(folder / "ratings.csv", index=False)
+
+
+def test_an_hour_is_its_lowest_capped_rating_on_the_local_clock(tmp_path):
+    times = [f"2024-01-01T{time}" for time in ("00:00", "00:30", "02:00", "03:00")]
+    write_case(tmp_path, times, [150, 120, 250, 100])
+    case = read_case(tmp_path, until=datetime(2024, 1, 1, 3))
+    assert case.start_s == datetime.fromisoformat("2023-12-31T18:30Z").timestamp()
+    np.testing.assert_array_equal(case.ratios, [[1.2, np.nan], [np.nan, np.nan], [1.9, np.nan]])
+
+
+def test_a_short_case_is_refused(tmp_path, capsys):
+    write_case(tmp_path, ["2024-01-01T00:00"], [150])
+    with pytest.raises(SystemExit, match="2"):
+        main([str(tmp_path), "--out", str(tmp_path / "model.onnx")])
+    assert "8 weeks" in capsys.readouterr().err
+
+
+def test_training_repeats_and_ignores_what_follows_until(tmp_path, monkeypatch):
+    monkeypatch.setattr(training, "FEWEST_WEEKS", 3)
+    times = pd.date_range("2024-01-01", "2024-01-25", freq="h")
+    mva = 150 + 20 * np.sin(np.arange(len(times)) / 4)
+    out = tmp_path / "model.onnx"
+
+    def train(mva):
+        write_case(tmp_path, times, mva)
+        main([str(tmp_path), "--out", str(out), "--until", "2024-01-22", "--steps", "10"])
+        return out.read_bytes()
+
+    assert train(mva) == train(np.where(times < "2024-01-22", mva, 50))
+    assert all(weights.isfinite().all() for weights in read_model(out).state_dict().values())
+    outputs = onnxruntime.InferenceSession(out).get_outputs()
+    assert [output.name for output in outputs] == ["next_state", "quantiles"]
