@@ -1,0 +1,107 @@
+//! The ratings of a grid's lines in one interval.
+
+use std::cell::LazyCell;
+use std::ops::Range;
+
+use ampstream_grid::{Calendar, Grid, Observed, Rating, Source};
+
+use crate::line::LineModel;
+use crate::stations::{Reports, Stations};
+use crate::sun::Sun;
+use crate::{LineError, Settings, SettingsError, warnings};
+
+/// Why a grid cannot be rated.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+pub enum RaterError {
+    /// The settings are invalid.
+    #[error(transparent)]
+    Settings(#[from] SettingsError),
+    /// A line's data are.
+    #[error("line `{line}`: {cause}")]
+    Line {
+        /// Its identifier.
+        line: String,
+        /// What is wrong with it.
+        cause: LineError,
+    },
+}
+
+/// Rates the lines of one grid from what was observed.
+///
+/// ```
+/// use ampstream_grid::{Bus, Calendar, Grid, Line, Observed, Position, Source, Station, Weather};
+/// use ampstream_thermal::{Rater, Settings};
+///
+/// let at = |lon_deg| Position { lat_deg: 52.0, lon_deg };
+/// let bus = |lon_deg| Bus { position: Some(at(lon_deg)), ..Bus::default() };
+/// let grid = Grid {
+///     buses: vec![bus(5.0), bus(5.5)],
+///     lines: vec![Line { to_bus: 1, static_mva: 500.0, ..Line::default() }],
+///     stations: vec![Station { id: "de_bilt".into(), position: at(5.2) }],
+///     ..Grid::default()
+/// };
+/// let calendar = Calendar::new("Europe/Amsterdam", 60)?;
+/// let rater = Rater::new(&grid, &calendar, &Settings::default())?;
+///
+/// let cold_northerly = Weather {
+///     air_temp_c: Some(2.0),
+///     wind_speed_ms: Some(5.0),
+///     wind_from_deg: Some(0.0),
+///     solar_wm2: None,
+/// };
+/// let observed = Observed {
+///     time: calendar.parse("2024-01-15T18:00")?,
+///     weather: vec![cold_northerly],
+///     ratings_mva: vec![None],
+///     load_mw: vec![None; 2],
+///     renewables_mw: vec![],
+/// };
+/// let rating = rater.rate(0..1, &observed)[0];
+/// assert_eq!(rating.source, Source::Weather);
+/// assert!(rating.mva > 1000.0);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug)]
+pub struct Rater {
+    lines: Vec<LineModel>,
+    calendar: Calendar,
+}
+
+impl Rater {
+    /// Lays out the points along every line, and finds the stations that speak for each.
+    pub fn new(grid: &Grid, calendar: &Calendar, settings: &Settings) -> Result<Self, RaterError> {
+        settings.validate()?;
+        let stations = Stations::new(&grid.stations, settings.station_reach_km);
+        let lines = grid.lines.iter().map(|line| {
+            LineModel::new(line, grid, &stations, settings)
+                .map_err(|cause| RaterError::Line { line: line.id.clone(), cause })
+        });
+        Ok(Self { lines: lines.collect::<Result<_, _>>()?, calendar: calendar.clone() })
+    }
+
+    /// The ratings of a range of lines. Each depends on its line and on `observed` alone.
+    ///
+    /// # Panics
+    ///
+    /// If the range runs past the grid's last line.
+    pub fn rate(&self, lines: Range<usize>, observed: &Observed) -> Vec<Rating> {
+        let reports = LazyCell::new(|| Reports::new(&observed.weather));
+        let sun = LazyCell::new(|| Sun::during(self.calendar.interval(observed.time)));
+        lines
+            .map(|index| {
+                let model = &self.lines[index];
+                let Rating { mva, source } = match observed.ratings_mva.get(index) {
+                    Some(&Some(mva)) => Rating { mva, source: Source::Measured },
+                    _ => model.rate(&reports, &sun),
+                };
+                Rating { mva: model.line.capped(mva), source }
+            })
+            .collect()
+    }
+
+    /// What to know before trusting the ratings: which lines weather cannot rate and why, which
+    /// conductors do not fit their static rating, and how far the lines stray from the stations.
+    pub fn warnings(&self) -> Vec<String> {
+        warnings::about(&self.lines)
+    }
+}

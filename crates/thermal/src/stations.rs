@@ -1,0 +1,147 @@
+//! From the weather at the stations to the weather at a point.
+
+use std::cell::OnceCell;
+
+use ampstream_grid::{Position, Station, Weather};
+
+use crate::balance::Wind;
+use crate::vector::{Heading, Vector};
+
+/// How many stations are blended at a point.
+const NEIGHBOURS: usize = 4;
+/// A station may stand in for the nearest one if it is at most this many times as far away …
+const STAND_IN_RATIO: f64 = 1.5;
+/// … plus this distance.
+const STAND_IN_KM: f64 = 20.0;
+/// Closer stations count as this close, which keeps their weight finite.
+const CLOSEST_KM: f64 = 0.01;
+
+/// The stations of a grid, ready to be searched.
+pub(crate) struct Stations {
+    places: Vec<(Position, Vector)>,
+    reach_km: f64,
+}
+
+impl Stations {
+    pub fn new(stations: &[Station], reach_km: f64) -> Self {
+        let places = stations.iter().map(|s| (s.position, Vector::up(s.position))).collect();
+        Self { places, reach_km }
+    }
+
+    /// The stations that speak for a place.
+    pub fn around(&self, place: Position) -> Neighbourhood {
+        let distance_km = |station: usize| self.places[station].0.distance_km(place);
+        let nearest = self.nearest(place);
+        let nearest_km = nearest.first().map_or(f64::INFINITY, |&station| distance_km(station));
+        let neighbours = nearest
+            .into_iter()
+            .map(|station| (station, distance_km(station)))
+            .filter(|&(_, km)| km <= self.reach_km)
+            .map(|(station, km)| Neighbour {
+                station,
+                weight: km.max(CLOSEST_KM).powi(-2),
+                trusted: km <= STAND_IN_RATIO * nearest_km + STAND_IN_KM,
+            })
+            .collect();
+        Neighbourhood { neighbours, nearest_km }
+    }
+
+    /// The nearest stations, in order.
+    fn nearest(&self, place: Position) -> Vec<usize> {
+        let up = Vector::up(place);
+        let mut nearest: Vec<(usize, f64)> = Vec::with_capacity(NEIGHBOURS + 1);
+        for (station, (_, station_up)) in self.places.iter().enumerate() {
+            let closeness = station_up.dot(up);
+            if nearest.get(NEIGHBOURS - 1).is_none_or(|&(_, last)| closeness > last) {
+                let rank = nearest.partition_point(|&(_, other)| other >= closeness);
+                nearest.insert(rank, (station, closeness));
+                nearest.truncate(NEIGHBOURS);
+            }
+        }
+        nearest.into_iter().map(|(station, _)| station).collect()
+    }
+}
+
+/// What the stations reported in one interval.
+pub(crate) struct Reports<'a> {
+    weather: &'a [Weather],
+    /// Worked out on first use, since a range of lines needs few of them.
+    wind_from: Vec<OnceCell<Heading>>,
+}
+
+impl<'a> Reports<'a> {
+    pub fn new(weather: &'a [Weather]) -> Self {
+        Self { weather, wind_from: vec![OnceCell::new(); weather.len()] }
+    }
+
+    /// Where a station's wind comes from. A variable wind has no heading, and nor has a calm,
+    /// which airports report as coming from 0°.
+    fn wind_from(&self, station: usize) -> Heading {
+        *self.wind_from[station].get_or_init(|| {
+            let Weather { wind_speed_ms, wind_from_deg, .. } = self.weather[station];
+            let blows = wind_speed_ms.is_some_and(|speed| speed > 0.0);
+            wind_from_deg.filter(|_| blows).map(Heading::from_deg).unwrap_or_default()
+        })
+    }
+}
+
+#[derive(Debug)]
+struct Neighbour {
+    station: usize,
+    /// The inverse square of its distance.
+    weight: f64,
+    /// Whether it is close enough to speak for the point alone.
+    trusted: bool,
+}
+
+/// The stations that speak for one point. A quantity is known there if a trusted one reports it,
+/// and is then the weighted mean of all that do.
+#[derive(Debug)]
+pub(crate) struct Neighbourhood {
+    neighbours: Box<[Neighbour]>,
+    /// The distance to the nearest station, within reach or not.
+    pub nearest_km: f64,
+}
+
+impl Neighbourhood {
+    /// Whether no station is within reach.
+    pub fn is_empty(&self) -> bool {
+        self.neighbours.is_empty()
+    }
+
+    pub fn air_temp_c(&self, reports: &Reports) -> Option<f64> {
+        self.mean(reports, |weather, _| Some([weather.air_temp_c?])).map(|[mean]| mean)
+    }
+
+    pub fn solar_wm2(&self, reports: &Reports) -> Option<f64> {
+        self.mean(reports, |weather, _| Some([weather.solar_wm2?])).map(|[mean]| mean)
+    }
+
+    /// The wind on a wire along `axis`.
+    ///
+    /// Speed is averaged as a scalar. Only the crosswise part of the mean heading counts as an
+    /// angle, so headings that are unknown or disagree turn the wind along the wire, where it
+    /// cools least.
+    pub fn wind(&self, reports: &Reports, axis: Heading) -> Option<Wind> {
+        let [speed_ms, sin_attack] = self.mean(reports, |weather, station| {
+            Some([weather.wind_speed_ms?, reports.wind_from(station).across(axis)])
+        })?;
+        Some(Wind { speed_ms, sin_attack: sin_attack.abs() })
+    }
+
+    fn mean<const N: usize>(
+        &self,
+        reports: &Reports,
+        read: impl Fn(&Weather, usize) -> Option<[f64; N]>,
+    ) -> Option<[f64; N]> {
+        let (mut sums, mut total_weight, mut known) = ([0.0; N], 0.0, false);
+        for &Neighbour { station, weight, trusted } in &self.neighbours {
+            if let Some(values) = reports.weather.get(station).and_then(|w| read(w, station)) {
+                sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
+                total_weight += weight;
+                known |= trusted;
+            }
+        }
+        known.then(|| sums.map(|sum| sum / total_weight))
+    }
+}
