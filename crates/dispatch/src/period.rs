@@ -1,0 +1,175 @@
+//! What one hour or interval asks for, and what each way of meeting it costs.
+
+use ampstream_grid::{Generator, GeneratorKind, Injections};
+
+use crate::Dispatcher;
+use crate::solver::DUST_MW;
+
+/// How far a result may stray from a rating, a ramp or the balance of an island.
+pub(crate) const TOLERANCE_MW: f64 = 1e-4;
+
+/// One planned hour, or one interval of real time.
+#[derive(Clone, Copy)]
+pub(crate) struct Period<'a> {
+    pub(crate) injections: &'a Injections,
+    /// By line.
+    pub(crate) limit_mva: &'a [f64],
+    /// In real time, the outputs from which it costs extra to move.
+    pub(crate) scheduled_mw: Option<&'a [f64]>,
+    pub(crate) length_h: f64,
+}
+
+/// The outputs between which a unit may run without being tripped.
+#[derive(Clone, Copy)]
+pub(crate) struct Range {
+    pub(crate) floor_mw: f64,
+    pub(crate) ceiling_mw: f64,
+}
+
+impl Range {
+    /// The least output of all: a trip takes a unit towards zero, and never past it.
+    pub(crate) fn lowest_mw(self) -> f64 {
+        self.floor_mw.min(0.0)
+    }
+
+    /// How far an output lies outside the range.
+    pub(crate) fn tripped_mw(self, output_mw: f64) -> f64 {
+        let outside = (self.floor_mw - output_mw).max(output_mw - self.ceiling_mw);
+        if outside > TOLERANCE_MW { outside } else { 0.0 }
+    }
+}
+
+/// Who gives the power of an offer.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Supplier {
+    Generator(usize),
+    /// The load of the bus: a positive one by being shed, a negative one by not being spilled.
+    Load,
+}
+
+/// A stretch of one supplier's cost curve over which its marginal cost is linear.
+pub(crate) struct Offer {
+    pub(crate) supplier: Supplier,
+    pub(crate) bus: usize,
+    pub(crate) from_mw: f64,
+    pub(crate) to_mw: f64,
+    /// The marginal cost at `from_mw`.
+    pub(crate) price_per_mwh: f64,
+    /// Its rise with each MW taken.
+    pub(crate) slope_per_mw2h: f64,
+}
+
+impl Offer {
+    /// An output with `taken_mw` of this offer on top. Whole offers add up without rounding.
+    pub(crate) fn raise(&self, output_mw: f64, taken_mw: f64) -> f64 {
+        let is_whole = output_mw == self.from_mw && taken_mw == self.to_mw - self.from_mw;
+        if is_whole { self.to_mw } else { self.to_mw.min(output_mw + taken_mw) }
+    }
+}
+
+impl Period<'_> {
+    /// The range of generator `g`, narrowed by its ramp if the previous outputs are given.
+    pub(crate) fn range(&self, g: usize, unit: &Generator, previous_mw: Option<&[f64]>) -> Range {
+        if unit.kind == GeneratorKind::Renewable {
+            let ceiling_mw = self.injections.available_mw[g].max(0.0).min(unit.pmax_mw);
+            return Range { floor_mw: 0.0, ceiling_mw };
+        }
+        let mut range = Range { floor_mw: unit.pmin_mw, ceiling_mw: unit.pmax_mw };
+        if let Some((previous_mw, ramp_mw)) = previous_mw.zip(self.ramp_mw(unit)) {
+            range.floor_mw = range.floor_mw.max(previous_mw[g] - ramp_mw);
+            range.ceiling_mw = range.ceiling_mw.min(previous_mw[g] + ramp_mw);
+        }
+        range
+    }
+
+    /// How far a unit may move from the period before, if that is limited.
+    pub(crate) fn ramp_mw(&self, unit: &Generator) -> Option<f64> {
+        let ramp_mw_per_h = unit.ramp_mw_per_h.filter(|_| unit.kind == GeneratorKind::Controllable);
+        ramp_mw_per_h.map(|ramp| ramp * self.length_h)
+    }
+
+    /// Whether the loads and limits are numbers that a solver can work with.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.injections.load_mw.iter().all(|mw| mw.is_finite())
+            && self.injections.available_mw.iter().chain(self.limit_mva).all(|&mw| mw >= 0.0)
+    }
+}
+
+impl Dispatcher {
+    /// What each MWh above and below its schedule adds to a unit's own cost.
+    pub(crate) fn surcharges_per_mwh(&self, unit: &Generator) -> (f64, f64) {
+        let cost = match unit.kind {
+            GeneratorKind::Controllable => unit.cost_per_mwh.abs(),
+            GeneratorKind::Renewable => 0.0,
+        };
+        (self.settings.up_premium * cost, self.settings.down_discount * cost)
+    }
+
+    /// The range of every generator.
+    pub(crate) fn ranges(&self, period: &Period, previous_mw: Option<&[f64]>) -> Vec<Range> {
+        let units = self.generators.iter().enumerate();
+        units.map(|(g, unit)| period.range(g, unit, previous_mw)).collect()
+    }
+
+    /// The generators that move faster into a period than they may, each with its ramp.
+    pub(crate) fn broken_ramps(
+        &self,
+        period: &Period,
+        before_mw: &[f64],
+        after_mw: &[f64],
+    ) -> Vec<(usize, f64)> {
+        (self.generators.iter().enumerate())
+            .filter_map(|(g, unit)| Some((g, period.ramp_mw(unit)?)))
+            .filter(|&(g, ramp_mw)| (after_mw[g] - before_mw[g]).abs() > ramp_mw + DUST_MW)
+            .collect()
+    }
+
+    /// Every way to add power to a grid that has each unit at its lowest and serves all load.
+    /// The offers of one generator come in rising order.
+    pub(crate) fn offers(&self, period: &Period, ranges: &[Range]) -> Vec<Offer> {
+        let shed_price = self.settings.shed_cost_per_mwh;
+        let load_mw = &period.injections.load_mw;
+        // No unit can give more than the grid can take, and far larger bounds stall the solver.
+        let most_mw = load_mw.iter().map(|mw| mw.max(0.0)).sum::<f64>()
+            - ranges.iter().map(|range| range.lowest_mw()).sum::<f64>();
+
+        let mut offers = Vec::with_capacity(2 * ranges.len() + load_mw.len());
+        for (g, (unit, range)) in self.generators.iter().zip(ranges).enumerate() {
+            let scheduled_mw = period.scheduled_mw.map(|mw| mw[g]);
+            let (up, down) = self.surcharges_per_mwh(unit);
+            let highest_mw = range.ceiling_mw.max(0.0).min(most_mw);
+            let kinks = [range.floor_mw, range.ceiling_mw, scheduled_mw.unwrap_or(highest_mw)];
+            let slope_per_mw2h = 2.0 * unit.cost_per_mw2h;
+            let mut from_mw = range.lowest_mw();
+            while from_mw < highest_mw {
+                let to_mw = kinks.into_iter().filter(|&mw| mw > from_mw).fold(highest_mw, f64::min);
+                let moving = scheduled_mw.map_or(0.0, |mw| if from_mw < mw { -down } else { up });
+                let tripping = match from_mw {
+                    mw if mw < range.floor_mw => -shed_price,
+                    mw if mw >= range.ceiling_mw => shed_price,
+                    _ => 0.0,
+                };
+                offers.push(Offer {
+                    supplier: Supplier::Generator(g),
+                    bus: unit.bus,
+                    from_mw,
+                    to_mw,
+                    price_per_mwh: unit.cost_per_mwh + slope_per_mw2h * from_mw + moving + tripping,
+                    slope_per_mw2h,
+                });
+                from_mw = to_mw;
+            }
+        }
+        for (bus, &mw) in load_mw.iter().enumerate().filter(|&(_, &mw)| mw != 0.0) {
+            offers.push(Offer {
+                supplier: Supplier::Load,
+                bus,
+                from_mw: 0.0,
+                to_mw: mw.abs(),
+                price_per_mwh: shed_price.copysign(mw),
+                slope_per_mw2h: 0.0,
+            });
+        }
+        offers
+    }
+}
