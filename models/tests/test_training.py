@@ -35,18 +35,26 @@ def test_a_short_case_is_refused(tmp_path, capsys):
     assert "8 weeks" in capsys.readouterr().err
 
 
+def test_a_missing_column_is_named(tmp_path, capsys):
+    write_case(tmp_path, ["2024-01-01T00:00"], [150])
+    (tmp_path / "lines.csv").write_text("line,from_bus,to_bus\n1,01,02\n")
+    with pytest.raises(SystemExit, match="2"):
+        main([str(tmp_path), "--out", str(tmp_path / "model.onnx")])
+    assert "static_mva" in capsys.readouterr().err
+
+
 def test_training_repeats_and_ignores_what_follows_until(tmp_path, monkeypatch):
-    monkeypatch.setattr(training, "FEWEST_WEEKS", 3)
-    times = pd.date_range("2024-01-01", "2024-01-25", freq="h")
+    monkeypatch.setattr(training, "FEWEST_WEEKS", 4)
+    times = pd.date_range("2024-01-01", "2024-02-01", freq="h")
     mva = 150 + 20 * np.sin(np.arange(len(times)) / 4)
     out = tmp_path / "model.onnx"
 
     def train(mva):
         write_case(tmp_path, times, mva)
-        main([str(tmp_path), "--out", str(out), "--until", "2024-01-22", "--steps", "10"])
+        main([str(tmp_path), "--out", str(out), "--until", "2024-01-29", "--steps", "10"])
         return out.read_bytes()
 
-    assert train(mva) == train(np.where(times < "2024-01-22", mva, 50))
+    assert train(mva) == train(np.where(times < "2024-01-29", mva, 50))
     assert all(weights.isfinite().all() for weights in read_model(out).state_dict().values())
     outputs = onnxruntime.InferenceSession(out).get_outputs()
-    assert [output.name for output in outputs] == ["next_state", "quantiles"]
+    assert [output.name for output in outputs] == ["result"]

@@ -1,5 +1,6 @@
 //! Applies a model to a grid, hour by hour.
 
+use std::array;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -50,7 +51,7 @@ pub struct ShardState {
     lines: Range<usize>,
     /// The end of the last hour advanced.
     reached: Option<Time>,
-    /// By line. What they mean is the model's own business.
+    /// What they mean is the model's own business.
     values: Vec<f32>,
 }
 
@@ -119,9 +120,11 @@ impl Forecaster {
         let mut mva = Vec::with_capacity(state.lines.len() * hours);
         if !state.lines.is_empty() {
             let ratios = self.model.quantiles(&state.values).map_err(ModelError::Run)?;
-            let by_line = ratios.as_chunks().0.chunks(hours);
-            for (line, ratios) in self.lines[state.lines.clone()].iter().zip(by_line) {
-                mva.extend(ratios.iter().map(|&ratios| in_mva(line, ratios)));
+            let count = state.lines.len();
+            for (index, line) in self.lines[state.lines.clone()].iter().enumerate() {
+                let at =
+                    |lead| array::from_fn(|level| ratios[(level * hours + lead) * count + index]);
+                mva.extend((0..hours).map(|lead| in_mva(line, at(lead))));
             }
         }
         Ok(RatingForecast { issued, hours, mva })

@@ -7,7 +7,7 @@ use ampstream_grid::Quantile;
 
 use crate::card::{Header, Layout};
 use crate::runtime::{Input, Runtime, Values};
-use crate::scaler::{CorridorSignal, LineSignal};
+use crate::scaler::LineSignal;
 use crate::{Card, Device, ModelError};
 
 const SHIPPED: &[u8] = include_bytes!("../../../models/lgclstm.onnx");
@@ -34,7 +34,7 @@ pub struct Model {
 pub(crate) struct Step<'a> {
     pub lines: &'a [LineSignal],
     /// Of the whole grid.
-    pub corridors: &'a [CorridorSignal],
+    pub corridors: &'a [f32],
     pub neighbours: &'a [i32],
     pub solar_hour: &'a [f32],
     pub state: &'a [f32],
@@ -93,67 +93,61 @@ impl Model {
     }
 
     fn try_out(&self) -> Result<(), String> {
-        self.quantiles(&self.with_idle_step(|step| self.advance(step))?).map(drop)
+        let cold = vec![0.0; self.layout().state_size];
+        self.quantiles(&self.without_signal(&cold, |step| self.advance(step))?).map(drop)
     }
 
     pub(crate) fn layout(&self) -> &Layout {
         &self.header.layout
     }
 
-    /// The state of each line after one more hour.
+    /// The state after one more hour.
     pub(crate) fn advance(&self, step: &Step) -> Result<Vec<f32>, String> {
-        let idle = vec![0.0; self.layout().state_size];
-        self.run(step, &idle, "next_state", [step.lines.len(), idle.len()])
+        self.run(step, false, self.layout().state_size)
     }
 
-    /// Quantiles in static ratings, by line, lead and level.
+    /// Quantiles in static ratings, by level, lead and line.
     pub(crate) fn quantiles(&self, state: &[f32]) -> Result<Vec<f32>, String> {
-        let lines = state.len() / self.layout().state_size;
-        let shape = [lines, self.card().horizon_hours * Quantile::COUNT];
-        self.with_idle_step(|step| self.run(step, state, "quantiles", shape))
+        let rows = Quantile::COUNT * self.card().horizon_hours;
+        self.without_signal(state, |step| self.run(step, true, rows))
     }
 
-    /// The graph has two halves, the step and the head. ONNX Runtime always runs both, so the
-    /// half that is not wanted gets a single line of zeros.
-    fn with_idle_step<T>(&self, run: impl FnOnce(&Step) -> T) -> T {
+    /// A runtime wants every input, even of a branch that is not taken. Those get zeros.
+    fn without_signal<T>(&self, state: &[f32], run: impl FnOnce(&Step) -> T) -> T {
         let layout = self.layout();
+        let lines = state.len() / layout.state_size;
         run(&Step {
-            lines: &[LineSignal::default()],
-            corridors: &[CorridorSignal::default()],
-            neighbours: &vec![0; layout.neighbourhoods.len() * layout.width],
-            solar_hour: &[0.0],
-            state: &vec![0.0; layout.state_size],
+            lines: &vec![LineSignal::default(); lines],
+            corridors: &[0.0; 2],
+            neighbours: &vec![0; lines * layout.neighbourhoods.len() * layout.width],
+            solar_hour: &vec![0.0; lines],
+            state,
         })
     }
 
-    fn run(
-        &self,
-        step: &Step,
-        issue_state: &[f32],
-        output: &str,
-        shape: [usize; 2],
-    ) -> Result<Vec<f32>, String> {
+    fn run(&self, step: &Step, issue: bool, rows: usize) -> Result<Vec<f32>, String> {
         let Layout { neighbourhoods, width, state_size, .. } = self.layout();
+        let (lines, issue) = (step.lines.len(), [i32::from(issue)]);
         let mut inputs = vec![
-            Input::rows("lines", step.lines),
-            Input::rows("corridors", step.corridors),
+            Input { name: "issue", shape: vec![1], values: Values::Indices(&issue) },
+            Input::matrix("lines", [lines, 5], step.lines.as_flattened()),
+            Input::matrix("corridors", [2, step.corridors.len() / 2], step.corridors),
             Input {
                 name: "neighbours",
-                shape: vec![step.lines.len(), neighbourhoods.len(), *width],
+                shape: vec![lines, neighbourhoods.len(), *width],
                 values: Values::Indices(step.neighbours),
             },
-            Input::matrix("solar_hour", step.solar_hour, 1),
-            Input::matrix("state", step.state, *state_size),
-            Input::matrix("issue_state", issue_state, *state_size),
+            Input::matrix("solar_hour", [1, lines], step.solar_hour),
+            Input::matrix("state", [*state_size, lines], step.state),
         ];
         inputs.retain(|input| self.header.inputs.iter().any(|name| name == input.name));
 
-        let (found, values) = self.runtime.run(&self.bytes, &inputs, output)?;
-        if found != shape {
-            return Err(format!("`{output}` has the shape {found:?} instead of {shape:?}"));
+        let (found, values) = self.runtime.run(&self.bytes, &inputs, "result")?;
+        if found != [rows, lines] {
+            return Err(format!("its result has the shape {found:?} instead of [{rows}, {lines}]"));
         }
         if !values.iter().fold(true, |finite, value| finite & value.is_finite()) {
-            return Err(format!("`{output}` holds a value that is not finite"));
+            return Err("its result holds a value that is not finite".into());
         }
         Ok(values)
     }

@@ -14,8 +14,6 @@ const WIDEST_ANOMALY: f64 = 6.0;
 
 /// Anomaly, whether observed, mean, spread, and the hours behind them.
 pub(crate) type LineSignal = [f32; 5];
-/// The mean anomaly of the observed lines, and whether there are any.
-pub(crate) type CorridorSignal = [f32; 2];
 
 /// One hour of the whole grid, with each line scaled by its own past. Clones share their values.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -23,8 +21,9 @@ pub struct Signal {
     /// The start of the hour.
     pub time: Time,
     pub(crate) lines: Arc<[LineSignal]>,
+    /// Two rows by corridor: the mean anomaly of its observed lines, and whether it has any.
     /// A last corridor, never observed, stands behind the empty slots of the graph.
-    pub(crate) corridors: Arc<[CorridorSignal]>,
+    pub(crate) corridors: Arc<[f32]>,
 }
 
 impl Signal {
@@ -36,8 +35,9 @@ impl Signal {
             sums[corridor].0 += anomaly;
             sums[corridor].1 += observed;
         }
-        let corridors = sums.iter().map(|(sum, seen)| [sum / seen.max(1.0), seen.min(1.0)]);
-        Self { time, lines, corridors: corridors.collect() }
+        let anomalies = sums.iter().map(|(sum, seen)| sum / seen.max(1.0));
+        let observed = sums.iter().map(|(_, seen)| seen.min(1.0));
+        Self { time, lines, corridors: anomalies.chain(observed).collect() }
     }
 }
 

@@ -16,7 +16,7 @@ Indices = NDArray[np.int64]
 HOUR_S = 3600
 
 
-class CaseError(ValueError):
+class CaseError(Exception):
     """The case cannot be trained on."""
 
 
@@ -51,6 +51,15 @@ def parse_zone(text: str) -> tzinfo:
 
 def read_case(folder: Path, until: datetime | None = None) -> Case:
     """The case, without the hours that end after `until` (local, if it has no offset)."""
+    try:
+        return _read_case(folder, until)
+    except KeyError as error:
+        raise CaseError(f"{folder} lacks a column, setting or time zone: {error}") from error
+    except (OSError, ValueError) as error:
+        raise CaseError(f"cannot read {folder}: {error}") from error
+
+
+def _read_case(folder: Path, until: datetime | None) -> Case:
     settings = tomllib.loads((folder / "case.toml").read_text())
     zone = parse_zone(settings["time_zone"])
     buses = _table(folder, "buses", ["bus"]).set_index("bus")

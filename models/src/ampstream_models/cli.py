@@ -40,7 +40,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     try:
         case = read_case(args.case, args.until)
         network, validation = train(case, Architecture(), settings)
-    except (CaseError, OSError) as error:
+    except CaseError as error:
         parser.exit(2, f"error: {error}\n")
 
     credit = f" ({args.credit})" if args.credit else ""

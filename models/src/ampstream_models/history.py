@@ -61,4 +61,5 @@ def forecast(network: Lgclstm, history: History, hours: Tensor) -> Tensor:
     The LSTM's state is carried from the first hour on, as in the engine.
     """
     outputs, _ = network.eval().lstm(history.inputs)
-    return torch.stack([network.quantiles(outputs[hour], history.memories[hour]) for hour in hours])
+    issues = [network.quantiles(outputs[hour].T, history.memories[hour].T) for hour in hours]
+    return torch.stack(issues).transpose(1, 3)

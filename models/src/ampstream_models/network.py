@@ -23,7 +23,7 @@ class Architecture:
 
     horizon_hours: int = 48
     hidden: int = 32
-    head: int = 24
+    head: int = 32
     memory_hours: float = 720.0
     """The time constant of each line's mean and spread."""
     width: int = 8
@@ -63,6 +63,8 @@ class Lgclstm(nn.Module):
         self.target = nn.Linear(4, head, bias=False)
         self.lead = nn.Linear(4, head, bias=False)
         self.steps = nn.Linear(head, len(LEVELS))
+        nn.init.constant_(self.steps.bias, -1.4)  # Start with steps of 0.4 spreads.
+        nn.init.zeros_(self.steps.bias[MEDIAN])
         self.persistence = nn.Linear(hidden + TRENDS + 1, 4)
         self.register_buffer("stretch", torch.ones(len(LEVELS)))
 
@@ -71,9 +73,9 @@ class Lgclstm(nn.Module):
         sin, cos = angle.sin(), angle.cos()
         constants = {
             "ladder": _ladder(),
-            "prior": torch.tensor(PRIOR),
+            "prior": torch.tensor(PRIOR)[:, None],
             "slots": ahead % DAY,
-            "turns": torch.stack([torch.stack([cos, -sin], 1), torch.stack([sin, cos], 1)]),
+            "turns": torch.cat([torch.stack([cos, sin], 1), torch.stack([-sin, cos], 1)]),
             "leads": torch.exp(-ahead[:, None] / torch.tensor([1.5, 5.0, 15.0, 45.0])),
         }
         for name, constant in constants.items():
@@ -82,46 +84,49 @@ class Lgclstm(nn.Module):
     def step(self, inputs: Tensor, output: Tensor, cell: Tensor) -> tuple[Tensor, Tensor]:
         """One hour of `self.lstm`, written out for export: eq. 6 of Kim, Dvorkin and Kim."""
         weights = dict(self.lstm.named_parameters())
-        gates = nn.functional.linear(
-            torch.cat([inputs, output], 1),
-            torch.cat([weights["weight_ih_l0"], weights["weight_hh_l0"]], 1),
-            weights["bias_ih_l0"] + weights["bias_hh_l0"],
-        )
-        admit, forget, candidate, emit = gates.split([self.architecture.hidden] * 4, 1)
+        matrix = torch.cat([weights["weight_ih_l0"], weights["weight_hh_l0"]], 1)
+        bias = weights["bias_ih_l0"] + weights["bias_hh_l0"]
+        gates = torch.addmm(bias[:, None], matrix, torch.cat([inputs, output]))
+        admit, forget, candidate, emit = torch.split(gates, [self.architecture.hidden] * 4)
         cell = forget.sigmoid() * cell + admit.sigmoid() * candidate.tanh()
         return emit.sigmoid() * cell.tanh(), cell
 
     def learnt_quantiles(self, output: Tensor, memory: Tensor) -> Tensor:
-        """The network's own quantiles, by line, lead and level."""
-        mean, spread, last, sun, trends, profile = memory.split(list(MEMORY_PARTS), 1)
-        context = torch.cat([self.dropout(output), trends], 1)
-        profile = profile.reshape(-1, DAY, 2)
-        profile = (profile - profile.mean(1, keepdim=True)).index_select(1, self.slots)
-        sun = (sun @ self.turns.flatten(1)).reshape(-1, self.architecture.horizon_hours, 2)
-        target = self.target(torch.cat([2 * profile, sun], 2))
-        steps = self.steps(
-            torch.relu(self.context(context)[:, None] + self.lead(self.leads) + target)
-        )
+        """The network's own quantiles, by level, lead and line."""
+        horizon, head = self.architecture.horizon_hours, self.architecture.head
+        mean, spread, _, last, sun, trends, profile = torch.split(memory, list(MEMORY_PARTS))
+        context = torch.cat([self.dropout(output), trends])
 
-        fading = self.persistence(torch.cat([context, last], 1)) @ self.leads.T
-        median = steps[..., MEDIAN : MEDIAN + 1] + fading[..., None]
-        offsets = nn.functional.softplus(steps) @ (self.ladder * self.stretch)
-        quantiles: Tensor = mean[:, None] + spread[:, None] * (median + offsets)
-        return quantiles
+        # What is known of each target hour: the line's usual ratings then, and the solar time.
+        profile = profile.reshape(2, DAY, -1)
+        profile = (2 * (profile - profile.mean(1, keepdim=True))).index_select(1, self.slots)
+        target = torch.cat([profile.reshape(2, -1), (self.turns @ sun).reshape(2, -1)])
+        hidden = (self.target.weight @ target).reshape(head, horizon, -1)
+        hidden = (
+            hidden + _apply(self.context, context)[:, None] + self.lead(self.leads).T[..., None]
+        )
+        steps = _apply(self.steps, torch.relu(hidden).reshape(head, -1))
+
+        fading = self.leads @ _apply(self.persistence, torch.cat([context, last]))
+        median = steps[MEDIAN : MEDIAN + 1] + fading.reshape(1, -1)
+        anomalies = median + (self.stretch[:, None] * self.ladder) @ steps.sigmoid()
+        return mean + spread * anomalies.reshape(len(LEVELS), horizon, -1)
 
     def quantiles(self, output: Tensor, memory: Tensor) -> Tensor:
         """The forecast: learnt quantiles, giving way to the prior as far as the past is thin."""
-        mean, _, _, _, trends, _ = memory.split(list(MEMORY_PARTS), 1)
-        trust = (trends[:, COVERAGE : COVERAGE + 1] / TRUSTED_COVERAGE).clamp(max=1)
-        # A line that has been seen below its static rating is not lifted back to it.
-        level = 1 - (trust * 100).clamp(max=1) * torch.relu(1 - mean)
-        prior = (1 - trust) * level * self.prior
-        return torch.relu(trust[:, None] * self.learnt_quantiles(output, memory) + prior[:, None])
+        _, _, shortfall, _, _, trends, _ = torch.split(memory, list(MEMORY_PARTS))
+        trust = (trends[COVERAGE : COVERAGE + 1] / TRUSTED_COVERAGE).clamp(max=1)
+        prior = (1 - trust) * (1 - shortfall) * self.prior
+        return torch.relu(trust * self.learnt_quantiles(output, memory) + prior[:, None])
+
+
+def _apply(layer: nn.Linear, columns: Tensor) -> Tensor:
+    return torch.addmm(layer.bias[:, None], layer.weight, columns)
 
 
 def _ladder() -> Tensor:
-    """Adds up positive steps outwards from the median, so that quantiles cannot cross."""
-    step, level = torch.arange(len(LEVELS))[:, None], torch.arange(len(LEVELS))
+    """Adds up steps of 0 to 2 spreads outwards from the median, so that quantiles cannot cross."""
+    level, step = torch.arange(len(LEVELS))[:, None], torch.arange(len(LEVELS))
     above = (step > MEDIAN) & (step <= level)
     below = (step < MEDIAN) & (step >= level)
-    return 0.6 * (above.float() - below.float())
+    return 2 * (above.float() - below.float())

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import onnx
 import torch
-from onnx import numpy_helper
+from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
 from .features import MEMORY_SIZE
@@ -32,13 +32,14 @@ class Card:
     settings: dict[str, float]
 
 
-class _Served(nn.Module):
-    """The hourly step and the quantile head, side by side, so that each can run without the other."""
-
+class _Half(nn.Module):
     def __init__(self, network: Lgclstm) -> None:
         super().__init__()
         self.network = network
+        self.state_parts = [network.architecture.hidden] * 2 + [MEMORY_SIZE]
 
+
+class _Step(_Half):
     def forward(
         self,
         lines: Tensor,
@@ -46,47 +47,75 @@ class _Served(nn.Module):
         neighbours: Tensor,
         solar_hour: Tensor,
         state: Tensor,
-        issue_state: Tensor,
-    ) -> tuple[Tensor, Tensor]:
-        parts = [self.network.architecture.hidden] * 2 + [MEMORY_SIZE]
-        output, cell, memory = torch.split(state, parts, 1)
+    ) -> Tensor:
+        output, cell, memory = torch.split(state, self.state_parts)
         inputs, memory = self.network.features(lines, corridors, neighbours, solar_hour, memory)
-        next_state = torch.cat([*self.network.step(inputs, output, cell), memory], 1)
+        return torch.cat([*self.network.step(inputs, output, cell), memory])
 
-        output, _, memory = torch.split(issue_state, parts, 1)
-        return next_state, self.network.quantiles(output, memory).flatten(1)
+
+class _Head(_Half):
+    def forward(self, state: Tensor) -> Tensor:
+        output, _, memory = torch.split(state, self.state_parts)
+        rows = len(LEVELS) * self.network.architecture.horizon_hours
+        return self.network.quantiles(output, memory).reshape(rows, -1)
+
+
+def _export(half: _Half, examples: dict[str, Tensor], output: str) -> onnx.ModelProto:
+    axes = {
+        "lines": {0: "line"},
+        "corridors": {1: "corridor"},
+        "neighbours": {0: "line"},
+    }
+    exported = io.BytesIO()
+    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        torch.onnx.export(
+            half.eval(),
+            tuple(examples.values()),
+            exported,  # type: ignore[arg-type]
+            input_names=list(examples),
+            output_names=[output],
+            dynamic_axes={name: axes.get(name, {1: "line"}) for name in [*examples, output]},
+            opset_version=17,
+            do_constant_folding=False,
+            dynamo=False,
+        )
+    return onnx.load_from_string(exported.getvalue())
+
+
+def _either(step: onnx.ModelProto, head: onnx.ModelProto) -> onnx.ModelProto:
+    """One graph that runs the head if its input `issue` is 1, and otherwise the step."""
+    branches = {
+        name: helper.make_graph(half.graph.node, name, [], half.graph.output)
+        for name, half in (("then_branch", head), ("else_branch", step))
+    }
+    choice = helper.make_node("If", ["issuing"], ["result"])
+    choice.attribute.extend(helper.make_attribute(*branch) for branch in branches.items())
+    graph = helper.make_graph(
+        [helper.make_node("Cast", ["issue"], ["issuing"], to=TensorProto.BOOL), choice],
+        "forecast",
+        [helper.make_tensor_value_info("issue", TensorProto.INT32, [1]), *step.graph.input],
+        [helper.make_tensor_value_info("result", TensorProto.FLOAT, ["row", "line"])],
+        [*step.graph.initializer, *head.graph.initializer],
+    )
+    return helper.make_model(graph, opset_imports=step.opset_import, ir_version=step.ir_version)
 
 
 def write_model(network: Lgclstm, card: Card, path: Path) -> None:
     """Exports the network. Its weights keep their names, so `read_model` can restore them."""
     architecture = network.architecture
     slots = (len(architecture.neighbourhoods), architecture.width)
-    examples = {
+    state = {"state": torch.zeros(architecture.state_size, 3)}
+    hour = {
         "lines": torch.zeros(3, 5),
-        "corridors": torch.zeros(4, 2),
+        "corridors": torch.zeros(2, 4),
         "neighbours": torch.zeros(3, *slots, dtype=torch.int32),
-        "solar_hour": torch.zeros(3, 1),
-        "state": torch.zeros(3, architecture.state_size),
-        "issue_state": torch.zeros(2, architecture.state_size),
+        "solar_hour": torch.zeros(1, 3),
     }
-    outputs = ["next_state", "quantiles"]
-    rows = dict.fromkeys([*examples, *outputs], "line")
-    rows |= {"corridors": "corridor", "issue_state": "issued_line", "quantiles": "issued_line"}
-    exported = io.BytesIO()
-    with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        torch.onnx.export(
-            _Served(network).eval(),
-            tuple(examples.values()),
-            exported,  # type: ignore[arg-type]
-            input_names=list(examples),
-            output_names=outputs,
-            dynamic_axes={name: {0: row} for name, row in rows.items()},
-            opset_version=17,
-            do_constant_folding=False,
-            dynamo=False,
-        )
-    model = onnx.load_from_string(exported.getvalue())
-    onnx.helper.strip_doc_string(model)
+    model = _either(
+        _export(_Step(network), hour | state, "next_state"),
+        _export(_Head(network), state, "quantiles"),
+    )
+    helper.strip_doc_string(model)
     metadata = {
         "format": FORMAT,
         **asdict(card),
@@ -95,7 +124,7 @@ def write_model(network: Lgclstm, card: Card, path: Path) -> None:
         "levels": LEVELS,
         "weights_crc32": zlib.crc32(b"".join(each.raw_data for each in model.graph.initializer)),
     }
-    onnx.helper.set_model_props(model, {METADATA_KEY: json.dumps(metadata)})
+    helper.set_model_props(model, {METADATA_KEY: json.dumps(metadata)})
     onnx.checker.check_model(model)
     onnx.save(model, path)
 

@@ -33,10 +33,10 @@ def scale(ratios: Floats, memory_hours: float) -> Tensor:
 
 
 def merge_corridors(signal: Tensor, corridor: Indices) -> Tensor:
-    """By hour and corridor: the mean anomaly of its observed lines, and whether it has any.
+    """For each hour, two rows by corridor: its observed lines' mean anomaly, and if it has any.
 
     A last corridor, never observed, stands behind the empty slots of the graph.
     """
     sums = torch.zeros(len(signal), int(corridor.max()) + 2, 2)
     sums.index_add_(1, torch.from_numpy(corridor), signal[..., :2])
-    return sums / sums[..., 1:].clamp(min=1)
+    return (sums / sums[..., 1:].clamp(min=1)).mT

@@ -1,5 +1,6 @@
 """Scores of quantile forecasts. Levels run along the last axis."""
 
+import numpy as np
 import torch
 from torch import Tensor
 
@@ -35,7 +36,7 @@ def honest_stretch(quantiles: Tensor, actual: Tensor) -> Tensor:
         factor = 1.0
         for index in side:
             reach = (actual - median) / (quantiles[:, index] - median)
-            needed = reach.nanquantile(max(LEVELS[index], 1 - LEVELS[index])).item()
+            needed = float(np.nanquantile(reach.numpy(), max(LEVELS[index], 1 - LEVELS[index])))
             stretch[index] = factor = max(factor, needed)
     return stretch
 

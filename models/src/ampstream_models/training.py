@@ -9,6 +9,7 @@ from torch import Tensor
 
 from .augment import WEEK, roughened, seasons_backwards
 from .case import Case, CaseError
+from .features import OWN_INPUTS, TRENDS
 from .graph import build_graph
 from .history import History, Scenario, forecast, unroll
 from .network import LEVELS, Architecture, Lgclstm
@@ -32,9 +33,9 @@ class Settings:
     """How to train."""
 
     seed: int = 0
-    steps: int = 1200
-    learning_rate: float = 6e-3
-    weight_decay: float = 0.1
+    steps: int = 800
+    learning_rate: float = 0.012
+    weight_decay: float = 0.2
     lines: int = 128
     """Lines drawn from each scenario, which bounds memory on a large grid."""
 
@@ -97,10 +98,10 @@ def fit(
             for history, count in zip(histories, DRAWS, strict=True)
         ]
         inputs, memories, actual = (torch.cat(part, 1) for part in zip(*draws, strict=True))
-        outputs = network.lstm(inputs)[0][ISSUES]
-        quantiles = network.learnt_quantiles(outputs.flatten(0, 1), memories.flatten(0, 1))
+        outputs = network.lstm(_blurred(inputs))[0][ISSUES]
+        quantiles = network.learnt_quantiles(outputs.flatten(0, 1).T, memories.flatten(0, 1).T)
         actual = actual.flatten(0, 1)
-        losses = pinball(quantiles, actual.nan_to_num()) @ emphasis
+        losses = pinball(quantiles.transpose(0, 2), actual.nan_to_num()) @ emphasis
         loss = (losses * ~actual.isnan()).mean()
         optimiser.zero_grad()
         torch.autograd.backward(loss)
@@ -118,6 +119,8 @@ def validate(network: Lgclstm, history: History, held_out: Tensor) -> tuple[Tens
     hours = hours[held_out[history.source_hour[hours + 1]]]
     actual = _outcomes(history, hours[:, None], torch.arange(history.actual.shape[1]), held_out, 24)
     known = ~actual.isnan()
+    if not known.any():
+        raise CaseError("the weeks that are held out for validation have no ratings")
     return forecast(network, history, hours)[:, :, :24][known], actual[known]
 
 
@@ -131,6 +134,17 @@ def _draw(
     issue = start + ISSUES[:, None]
     inputs = history.inputs[start + torch.arange(WINDOW)[:, None], line]
     return inputs, history.memories[issue, line], _outcomes(history, issue, line, allowed, horizon)
+
+
+def _blurred(inputs: Tensor) -> Tensor:
+    """Sequences with their trends and neighbourhoods shifted, and some neighbourhoods emptied.
+
+    Exact values tell the network which day it is, and it would learn the days by heart.
+    """
+    own, trends, around = inputs.tensor_split([OWN_INPUTS, OWN_INPUTS + TRENDS], 2)
+    around = torch.where(torch.rand_like(around[0]) < 0.2, own[..., :1], around)
+    trends = trends + 0.15 * torch.randn_like(trends[0])
+    return torch.cat([own, trends, around + 0.2 * torch.randn_like(around[0])], 2)
 
 
 def _outcomes(history: History, issue: Tensor, line: Tensor, allowed: Tensor, leads: int) -> Tensor:

@@ -66,12 +66,8 @@ pub(crate) enum Values<'a> {
 }
 
 impl<'a> Input<'a> {
-    pub fn matrix(name: &'static str, values: &'a [f32], columns: usize) -> Self {
-        Self { name, shape: vec![values.len() / columns, columns], values: Values::Numbers(values) }
-    }
-
-    pub fn rows<const N: usize>(name: &'static str, rows: &'a [[f32; N]]) -> Self {
-        Self::matrix(name, rows.as_flattened(), N)
+    pub fn matrix(name: &'static str, shape: [usize; 2], values: &'a [f32]) -> Self {
+        Self { name, shape: shape.to_vec(), values: Values::Numbers(values) }
     }
 }
 

@@ -44,10 +44,10 @@ fn bad_files_are_refused_with_the_reason() {
         (edited(r#""format": 1"#, r#""format": 2"#), "format 2"),
         (edited(r#""width""#, r#""depth""#), "missing field `width`"),
         (edited(r#"_hours": 48"#, r#"_hours": 24"#), "horizon_hours is 24"),
-        (edited(r#"_hours": 48"#, r#"_hours": 72"#), "`quantiles` has the shape"),
+        (edited(r#"_hours": 48"#, r#"_hours": 72"#), "has the shape"),
         (edited("[0.005,", "[0.002,"), "other quantiles"),
         (edited("solar_hour", "lunar_hour"), "does not run"),
-        (edited("Softplus", "Hardplus"), "does not run"),
+        (edited("Sigmoid", "Unknown"), "does not run"),
     ];
     for (bytes, reason) in files {
         let error = load(&bytes).unwrap_err().to_string();
