@@ -1,1 +1,87 @@
-//! Reads and checks a case folder.
+//! Reads and checks a case: a folder with `case.toml` and tables in CSV or Parquet.
+//!
+//! [`Case::open`] reads the grid, [`Case::survey`] checks the series, and [`Case::records`]
+//! streams them in time order. The format is described in `docs/case-format.md`.
+
+mod advice;
+mod assets;
+mod folder;
+mod limits;
+mod names;
+mod plausible;
+mod problems;
+mod series;
+mod settings;
+mod table;
+
+use std::path::{Path, PathBuf};
+
+use ampstream_grid::{Calendar, Grid};
+
+use crate::folder::Folder;
+pub use crate::plausible::plausible;
+pub use crate::problems::Problems;
+pub use crate::series::{Records, Survey, TableSurvey};
+pub use crate::settings::Settings;
+
+/// A grid with its settings, and the folder that holds its series.
+///
+/// ```
+/// use ampstream_case::Case;
+///
+/// let folder = tempfile::tempdir()?;
+/// let write = |name, text| std::fs::write(folder.path().join(name), text);
+/// write("case.toml", "format = 1\nname = 'pair'\ntime_zone = 'Europe/Oslo'")?;
+/// write("buses.csv", "bus\nnorth\nsouth")?;
+/// write("lines.csv", "line,from_bus,to_bus,x_pu,static_mva\ntie,north,south,0.1,400")?;
+/// write("ratings.csv", "Time;Tie\n01.07.2024 14:00;512,5")?;
+///
+/// let case = Case::open(folder.path())?;
+/// let survey = case.survey()?;
+/// let records = case.records(&survey)?.collect::<Result<Vec<_>, _>>()?;
+/// assert_eq!(records[0].time.to_string(), "2024-07-01T12:00:00Z");
+/// assert_eq!(records[0].values, [(0, 512.5)]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// Its name in `case.toml`.
+    pub name: String,
+    /// Where its files are.
+    pub folder: PathBuf,
+    /// Its assets.
+    pub grid: Grid,
+    /// Its time zone and interval length.
+    pub calendar: Calendar,
+    /// The rest of `case.toml`.
+    pub settings: Settings,
+    /// What is allowed in the folder and the asset tables, but probably not meant.
+    pub warnings: Vec<String>,
+}
+
+impl Case {
+    /// Reads `case.toml` and the asset tables. The series are left untouched.
+    pub fn open(folder: &Path) -> Result<Self, Problems> {
+        let files = Folder::list(folder)?;
+        let mut problems = Problems::default();
+        let manifest = problems.absorb(settings::read(&files.manifest()?));
+        let assets = problems.absorb(assets::read(&files));
+        let (Some(manifest), Some((grid, mut warnings))) = (manifest, assets) else {
+            return Err(problems);
+        };
+        warnings.extend(files.lookalikes());
+        warnings.extend(advice::on_grid(&grid));
+        let settings::Manifest { name, calendar, settings } = manifest;
+        Ok(Self { name, folder: folder.to_owned(), grid, calendar, settings, warnings })
+    }
+
+    /// Checks every series table from end to end, and says what each holds.
+    pub fn survey(&self) -> Result<Survey, Problems> {
+        Survey::of(self)
+    }
+
+    /// Streams the records of all surveyed tables, in the order in which they were made.
+    pub fn records(&self, survey: &Survey) -> Result<Records, Problems> {
+        Records::of(self, survey)
+    }
+}

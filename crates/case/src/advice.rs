@@ -1,0 +1,99 @@
+//! Warnings about what a case lacks, where it would run on with weaker results.
+
+use ampstream_grid::{GeneratorKind, Grid, Series};
+
+use crate::problems::listed;
+use crate::series::TableSurvey;
+
+/// The share of missing readings from which a table earns a warning.
+const NOTABLE_GAPS: f64 = 0.2;
+
+pub(crate) fn on_grid(grid: &Grid) -> Vec<String> {
+    let mut is_joined = vec![false; grid.buses.len()];
+    for line in &grid.lines {
+        (is_joined[line.from_bus], is_joined[line.to_bus]) = (true, true);
+    }
+    let lone = grid.buses.iter().zip(is_joined).filter(|(_, is_joined)| !is_joined);
+    let capped = grid.lines.iter().filter(|line| line.capped(line.static_mva) < line.static_mva);
+    let units = || grid.generators.iter().filter(|unit| unit.kind == GeneratorKind::Controllable);
+    let stuck = units().filter(|u| u.ramp_mw_per_h == Some(0.0) && u.pmin_mw < u.pmax_mw);
+    let all_free =
+        units().count() > 0 && units().all(|u| u.cost_per_mwh == 0.0 && u.cost_per_mw2h == 0.0);
+    [
+        about("buses that no line reaches", lone.map(|(bus, _)| &bus.id)),
+        about("lines whose max_mva is below their static_mva", capped.map(|line| &line.id)),
+        about("generators whose ramp of 0 holds them still", stuck.map(|unit| &unit.id)),
+        all_free.then(|| "no controllable generator has a cost".to_owned()),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
+}
+
+pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
+    let find = |series, is_forecast| {
+        tables.iter().find(|t| t.series == series && t.is_forecast == is_forecast && t.assets > 0)
+    };
+    let has = |series| find(series, false).is_some();
+    let is_renewable = |unit: usize| grid.generators[unit].kind == GeneratorKind::Renewable;
+    let mut warnings = Vec::new();
+    let mut warn_if = |condition: bool, warning: &str| {
+        warnings.extend(condition.then(|| warning.to_owned()));
+    };
+    warn_if(
+        !has(Series::Weather) && !has(Series::Ratings),
+        "there is no weather and no measured rating, so every line keeps its static rating",
+    );
+    warn_if(
+        !grid.generators.is_empty() && !has(Series::Load),
+        "there are generators but no load for them to meet",
+    );
+    warn_if(
+        grid.generators.is_empty() && has(Series::Load),
+        "there is load but no generator, so nothing is dispatched",
+    );
+    warn_if(
+        (0..grid.generators.len()).any(is_renewable) && !has(Series::Renewables),
+        "there are renewable generators but no renewables table, so they give nothing",
+    );
+
+    if let Some(ratings) = find(Series::Ratings, false).filter(|_| !has(Series::Weather)) {
+        let unmeasured = grid.lines.iter().zip(&ratings.has).filter(|&(_, &has)| !has);
+        let what = "lines that keep their static rating, with no measured one and no weather";
+        warnings.extend(about(what, unmeasured.map(|(line, _)| &line.id)));
+    }
+
+    for table in tables {
+        let notes = on_table(grid, table, tables);
+        warnings.extend(notes.iter().map(|note| format!("{}: {note}", table.file_name)));
+    }
+    warnings
+}
+
+fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<String> {
+    let Some(span) = table.span else { return vec!["holds no readings".to_owned()] };
+    let lacks = |&asset: &usize| !table.has[asset];
+    let absent = (0..table.has.len()).filter(lacks);
+    let absent = match table.series {
+        Series::Weather => about("stations without readings", absent.map(|i| &grid.stations[i].id)),
+        Series::Ratings => None,
+        Series::Load => about("buses without readings", absent.map(|i| &grid.buses[i].id)),
+        Series::Renewables => {
+            let units = absent.map(|i| &grid.generators[i]);
+            let renewable = units.filter(|unit| unit.kind == GeneratorKind::Renewable);
+            about("renewable generators without readings", renewable.map(|unit| &unit.id))
+        }
+    };
+    let gaps = (table.missing_share > NOTABLE_GAPS).then(|| {
+        format!("{:.0} % of the readings from {span} are missing", 100.0 * table.missing_share)
+    });
+    let others = tables.iter().filter(|t| !t.is_forecast && t.file_name != table.file_name);
+    let others: Vec<_> = others.filter_map(|other| other.span).collect();
+    let apart = (!others.is_empty() && others.iter().all(|other| span.overlap(*other).is_none()))
+        .then(|| format!("covers {span}, when no other table has observations"));
+    [absent, gaps, apart].into_iter().flatten().collect()
+}
+
+fn about<'a>(what: &str, ids: impl Iterator<Item = &'a String>) -> Option<String> {
+    listed(ids).map(|ids| format!("{what}: {ids}"))
+}

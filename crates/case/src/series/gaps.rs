@@ -1,0 +1,53 @@
+//! Finding the stray time that would stretch a replay over years of nothing.
+
+use ampstream_grid::Time;
+
+use super::survey::TableSurvey;
+use crate::limits;
+use crate::problems::{Problem, Problems};
+
+/// When a row was made, and its number.
+type Mark = (Time, u64);
+
+/// A table's runs of rows without a long gap, each as its first and last row.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Stretches(Vec<(Mark, Mark)>);
+
+impl Stretches {
+    /// Adds a row that was made no earlier than the last.
+    pub fn push(&mut self, made: Time, row: u64) {
+        match self.0.last_mut() {
+            Some((_, last)) if made.seconds_since(last.0) <= limits::GAP_S => *last = (made, row),
+            _ => self.0.push(((made, row), (made, row))),
+        }
+    }
+}
+
+/// Refuses each long gap that none of these tables fills, naming the rows on both sides.
+pub(super) fn check<'a>(tables: impl Iterator<Item = &'a TableSurvey>) -> Result<(), Problems> {
+    let mut stretches = Vec::new();
+    for table in tables {
+        stretches.extend(table.stretches.0.iter().map(|&(first, last)| (first, last, table)));
+    }
+    stretches.sort_by_key(|&(first, ..)| first);
+    let mut problems = Problems::default();
+    let mut reached: Option<(Mark, &TableSurvey)> = None;
+    for ((time, row), last, table) in stretches {
+        if let Some(((before, before_row), before_table)) = reached
+            && time.seconds_since(before) > limits::GAP_S
+        {
+            let cause = format!(
+                "nothing lies between {before} ({}, row {before_row}) and {time}, \
+                 a gap of over {} days: is one of the two mistyped?",
+                before_table.file_name,
+                limits::GAP_DAYS
+            );
+            let column = Some(if table.is_forecast { "issued" } else { "time" }.to_owned());
+            problems.add(&table.file_name, Problem { row: Some(row), column, cause });
+        }
+        if reached.is_none_or(|(mark, _)| last > mark) {
+            reached = Some((last, table));
+        }
+    }
+    problems.or(())
+}

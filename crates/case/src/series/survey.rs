@@ -1,0 +1,134 @@
+//! The pass that checks every series table and says what it holds.
+
+use std::sync::Arc;
+
+use ampstream_grid::{Calendar, Quantity, Series, Span, Time};
+
+use super::gaps::{self, Stretches};
+use super::order::Ordered;
+use super::rows::{Row, Source};
+use crate::folder::Folder;
+use crate::problems::Problems;
+use crate::table::TableFile;
+use crate::{Case, advice};
+
+/// What the series tables of a case hold, all of which has been checked.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Survey {
+    /// The tables that are present: observations first, each kind in the order of [`Series::ALL`].
+    pub tables: Vec<TableSurvey>,
+    /// What is allowed in them, but is probably not meant or will weaken the results.
+    pub warnings: Vec<String>,
+}
+
+/// What one series table holds.
+#[derive(Clone, Debug)]
+pub struct TableSurvey {
+    /// The series that it belongs to.
+    pub series: Series,
+    /// Whether it holds forecasts of the series, not observations.
+    pub is_forecast: bool,
+    /// The name of its file.
+    pub file_name: String,
+    /// How many rows of data it has.
+    pub rows: u64,
+    /// From the first interval that it has a reading for to the last.
+    pub span: Option<Span>,
+    /// How many assets have any reading.
+    pub assets: usize,
+    /// The share of the span's intervals without a reading, over the channels that have any.
+    /// For forecasts, the share of the times in each issue.
+    pub missing_share: f64,
+    /// Whether its rows are in time order, so that it is streamed and not sorted in memory.
+    pub is_in_order: bool,
+    /// By asset, whether it has any reading.
+    pub(crate) has: Vec<bool>,
+    pub(super) file: TableFile,
+    pub(super) stretches: Stretches,
+}
+
+impl Survey {
+    /// From the first interval that has an observation to the last.
+    pub fn span(&self) -> Option<Span> {
+        self.tables.iter().filter(|t| !t.is_forecast).filter_map(|t| t.span).reduce(hull)
+    }
+
+    pub(crate) fn of(case: &Case) -> Result<Self, Problems> {
+        let folder = Folder::list(&case.folder)?;
+        let grid = Arc::new(case.grid.clone());
+        let observed = Series::ALL.map(|series| (series, false));
+        let forecast = [Series::Weather, Series::Load, Series::Renewables].map(|s| (s, true));
+        let mut problems = Problems::default();
+        let (mut tables, mut warnings) = (Vec::new(), Vec::new());
+        for (series, is_forecast) in observed.into_iter().chain(forecast) {
+            let name = format!("{}{}", series.name(), if is_forecast { "_forecast" } else { "" });
+            let Some(file) = problems.absorb(folder.table(&name)).flatten() else { continue };
+            let zone = case.calendar.zone().clone();
+            let source = Source { file, series, is_forecast, grid: Arc::clone(&grid), zone };
+            if let Some((table, verdict)) = problems.absorb(survey(&source, &case.calendar, true)) {
+                tables.push(table);
+                warnings.extend(problems.absorb(verdict).unwrap_or_default());
+            }
+        }
+        let observations = tables.iter().filter(|table| !table.is_forecast);
+        problems.absorb(gaps::check(observations).and_then(|()| gaps::check(tables.iter())));
+        warnings.extend(advice::on_series(&grid, &tables));
+        problems.or(Self { tables, warnings })
+    }
+}
+
+/// A table's warnings, or the problems in its rows.
+type Verdict = Result<Vec<String>, Problems>;
+
+fn survey(
+    source: &Source,
+    calendar: &Calendar,
+    is_in_order: bool,
+) -> Result<(TableSurvey, Verdict), Problems> {
+    let mut ordered = Ordered::open(source, is_in_order)?;
+    let mut span = None;
+    let mut stretches = Stretches::default();
+    // A slot is an interval of an observed series, or a time in an issue of a forecast.
+    let mut last_slot: Vec<Option<Time>> = vec![None; source.series.channels(&source.grid)];
+    let (mut records, mut filled) = (0u64, 0u64);
+    for Row { number, record } in ordered.by_ref() {
+        let interval = calendar.interval(record.time);
+        span = Some(span.map_or(interval, |span| hull(span, interval)));
+        stretches.push(record.made(), number);
+        records += 1;
+        for (channel, _) in record.values {
+            let last = last_slot[channel as usize].replace(interval.start);
+            filled += u64::from(source.is_forecast || last != Some(interval.start));
+        }
+    }
+    if ordered.disorder.is_some() {
+        return survey(source, calendar, false);
+    }
+
+    let slots = match span {
+        Some(span) if !source.is_forecast => span.end.seconds_since(span.start) / calendar.step_s(),
+        _ => records as i64,
+    };
+    let expected = slots as f64 * last_slot.iter().flatten().count() as f64;
+    let per_asset = if source.series == Series::Weather { Quantity::ALL.len() } else { 1 };
+    let has: Vec<_> = last_slot.chunks(per_asset).map(|c| c.iter().any(Option::is_some)).collect();
+    let table = TableSurvey {
+        series: source.series,
+        is_forecast: source.is_forecast,
+        file_name: source.file.name.clone(),
+        rows: ordered.rows.count,
+        span,
+        assets: has.iter().filter(|&&has| has).count(),
+        missing_share: 1.0 - filled as f64 / expected.max(1.0),
+        is_in_order,
+        has,
+        file: source.file.clone(),
+        stretches,
+    };
+    Ok((table, ordered.rows.table.finish()))
+}
+
+fn hull(a: Span, b: Span) -> Span {
+    Span { start: a.start.min(b.start), end: a.end.max(b.end) }
+}
