@@ -2,6 +2,9 @@
 
 use crate::balance::{Conditions, HeatBalance, Wire};
 
+/// Where the two fits of forced convection are equal.
+const FITS_CROSS_AT_REYNOLDS: f64 = 1757.2532;
+
 /// Every term of the balance for a wire at `temp_c`.
 pub(crate) fn heat_balance(wire: &Wire, temp_c: f64, conditions: &Conditions) -> HeatBalance {
     let diameter_m = wire.conductor.diameter_m;
@@ -37,9 +40,13 @@ fn reynolds_number(diameter_m: f64, speed_ms: f64, density_kg_m3: f64, viscosity
 
 /// Forced convection: the greater of the fits for light (3a) and strong (3b) wind.
 fn forced_convection_wm(k_angle: f64, reynolds: f64, conductivity_w_mk: f64, rise_k: f64) -> f64 {
-    let light = 1.01 + 1.35 * reynolds.powf(0.52);
-    let strong = 0.754 * reynolds.powf(0.6);
-    k_angle * light.max(strong) * conductivity_w_mk * rise_k
+    // The fits cross once. Picking one saves a power, the dearest step in a rating.
+    let nusselt = if reynolds < FITS_CROSS_AT_REYNOLDS {
+        1.01 + 1.35 * reynolds.powf(0.52)
+    } else {
+        0.754 * reynolds.powf(0.6)
+    };
+    k_angle * nusselt * conductivity_w_mk * rise_k
 }
 
 /// K_angle = 1.194 − cos φ + 0.194 cos 2φ + 0.368 sin 2φ (4a), from sin φ.
@@ -171,6 +178,14 @@ mod tests {
         for phi in [0.0, 20.0, 45.0, 90.0].map(f64::to_radians) {
             let written = 1.194 - phi.cos() + 0.194 * (2.0 * phi).cos() + 0.368 * (2.0 * phi).sin();
             assert!((wind_direction_factor(phi.sin()) - written).abs() < 1e-12);
+        }
+    }
+
+    #[test]
+    fn forced_convection_is_the_greater_fit() {
+        for reynolds in (0..50_000).map(f64::from) {
+            let greater = (1.01 + 1.35 * reynolds.powf(0.52)).max(0.754 * reynolds.powf(0.6));
+            assert_eq!(forced_convection_wm(1.0, reynolds, 1.0, 1.0), greater);
         }
     }
 

@@ -1,5 +1,7 @@
 //! The points at which a line is rated.
 
+use std::collections::BTreeSet;
+
 use ampstream_grid::Position;
 
 use crate::stations::{Neighbourhood, Stations};
@@ -31,7 +33,8 @@ impl Point {
     }
 }
 
-/// Evenly spaced points on the great circle between two ends, both of them included.
+/// Points on the great circle between two ends: evenly spaced ones, both ends included, and those
+/// that pass closest to a station, where its report is least diluted by the others.
 pub(crate) fn great_circle(
     (from, to): (Position, Position),
     spacing_km: f64,
@@ -41,12 +44,22 @@ pub(crate) fn great_circle(
     if length_km < SHORTEST_KM {
         return vec![Point::new(from, None, stations)];
     }
-    let stretches = (length_km / spacing_km).ceil() as usize;
-    (0..=stretches)
-        .map(|i| {
-            let place = from.towards(to, i as f64 / stretches as f64);
-            let farther_end = if 2 * i < stretches { to } else { from };
-            Point::new(place, Some(place.bearing_deg(farther_end)), stations)
-        })
-        .collect()
+    let point = |fraction: f64| {
+        let place = from.towards(to, fraction);
+        let farther_end = if fraction < 0.5 { to } else { from };
+        Point::new(place, Some(place.bearing_deg(farther_end)), stations)
+    };
+    let stretches = (length_km / spacing_km).ceil() as u32;
+    let mut points: Vec<_> =
+        (0..=stretches).map(|i| point(f64::from(i) / f64::from(stretches))).collect();
+
+    let (start, ahead) = (Vector::up(from), Vector::level(from, from.bearing_deg(to)));
+    let arc_along = |up: Vector| up.dot(ahead).atan2(up.dot(start));
+    let passed: BTreeSet<_> = points.iter().filter_map(|point| point.stations.nearest()).collect();
+    let abreast = passed
+        .into_iter()
+        .map(|station| arc_along(stations.up(station)) / arc_along(Vector::up(to)))
+        .filter(|&fraction| 0.0 < fraction && fraction < 1.0);
+    points.extend(abreast.map(point));
+    points
 }

@@ -41,7 +41,7 @@ pub struct Settings {
     pub static_wind_angle_deg: f64,
     /// The sunlight that they assume. Default: 1000.
     pub static_solar_wm2: f64,
-    /// The greatest distance between the points at which a line is rated. Default: 20.
+    /// The greatest distance between the points at which a line is rated. Default: 25.
     pub point_spacing_km: f64,
     /// The distance beyond which a station says nothing about a point. Default: 500.
     pub station_reach_km: f64,
@@ -59,7 +59,7 @@ impl Default for Settings {
             static_wind_speed_ms: 0.61,
             static_wind_angle_deg: 90.0,
             static_solar_wm2: 1000.0,
-            point_spacing_km: 20.0,
+            point_spacing_km: 25.0,
             station_reach_km: 500.0,
         }
     }

@@ -28,6 +28,11 @@ impl Stations {
         Self { places, reach_km }
     }
 
+    /// Straight up at a station.
+    pub fn up(&self, station: usize) -> Vector {
+        self.places[station].1
+    }
+
     /// The stations that speak for a place.
     pub fn around(&self, place: Position) -> Neighbourhood {
         let distance_km = |station: usize| self.places[station].0.distance_km(place);
@@ -104,9 +109,9 @@ pub(crate) struct Neighbourhood {
 }
 
 impl Neighbourhood {
-    /// Whether no station is within reach.
-    pub fn is_empty(&self) -> bool {
-        self.neighbours.is_empty()
+    /// The nearest station, if any is within reach.
+    pub fn nearest(&self) -> Option<usize> {
+        self.neighbours.first().map(|neighbour| neighbour.station)
     }
 
     pub fn air_temp_c(&self, reports: &Reports) -> Option<f64> {

@@ -26,7 +26,8 @@ pub(crate) fn about(lines: &[LineModel]) -> Vec<String> {
 }
 
 fn out_of_reach(lines: &[LineModel]) -> Option<String> {
-    let which = listed(lines, |model| model.points().iter().any(|p| p.stations.is_empty()))?;
+    let which =
+        listed(lines, |model| model.points().iter().any(|p| p.stations.nearest().is_none()))?;
     Some(format!(
         "weather cannot rate {which}: part of the route has no station within \
          rating.station_reach_km"

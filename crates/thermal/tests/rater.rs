@@ -142,6 +142,7 @@ fn a_clear_sky_stands_in_for_irradiance() {
 #[test]
 fn weather_that_overheats_the_conductor_gives_zero() {
     let mut grid = short_line();
+    grid.lines[0].conductor = Some("drake".into());
     grid.lines[0].max_temp_c = Some(50.0);
     let rating = rate(&grid, &[weather(55.0, 2.0, 0.0)]);
     assert_eq!(rating, Rating { mva: 0.0, source: Source::Weather });
@@ -174,7 +175,10 @@ fn a_fallback_never_exceeds_what_the_known_weather_allows() {
         assert_eq!(rating.source, source);
         assert_near(rating.mva, limit);
     }
-    assert!(rate(&short_line(), &[Weather { air_temp_c: None, ..hot_calm }]).mva < 450.0);
+
+    let calm_alone = rate(&short_line(), &[Weather { air_temp_c: None, ..hot_calm }]);
+    assert_near(calm_alone.mva, rate(&short_line(), &[weather(40.0, 0.0, 0.0)]).mva);
+    assert!(calm_alone.mva < 500.0);
 }
 
 #[test]
