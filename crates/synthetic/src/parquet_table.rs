@@ -45,7 +45,10 @@ fn write_batches<'a>(
         record_batch(columns, &rows)
     };
     let mut batch = next_batch()?;
-    let properties = WriterProperties::builder().set_compression(Compression::SNAPPY).build();
+    let properties = WriterProperties::builder()
+        .set_dictionary_enabled(false)
+        .set_compression(Compression::SNAPPY)
+        .build();
     let mut writer = ArrowWriter::try_new(File::create(path)?, batch.schema(), Some(properties))?;
     while batch.num_rows() > 0 {
         writer.write(&batch)?;
