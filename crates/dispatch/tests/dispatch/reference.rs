@@ -1,0 +1,105 @@
+//! The slow, obvious formulation: one problem in bus angles, with every limit of every hour.
+
+use ampstream_grid::{GeneratorKind, Grid, Injections};
+use clarabel::algebra::CscMatrix;
+use clarabel::solver::{
+    DefaultSettings, DefaultSolver, IPSolver, NonnegativeConeT, SolverStatus, ZeroConeT,
+};
+
+pub const SHED_PRICE: f64 = 9000.0;
+
+type Constraint = (Vec<(usize, f64)>, f64);
+
+#[derive(Default)]
+struct Problem {
+    linear: Vec<f64>,
+    quadratic: Vec<f64>,
+    equal: Vec<Constraint>,
+    at_most: Vec<Constraint>,
+}
+
+impl Problem {
+    fn variable(&mut self, linear: f64, quadratic: f64, low: f64, high: f64) -> usize {
+        let x = self.linear.len();
+        self.linear.push(linear);
+        self.quadratic.push(quadratic);
+        // Two inequalities would leave an interior-point method no interior.
+        if low == high {
+            self.equal.push((vec![(x, 1.0)], low));
+        } else {
+            self.at_most.extend([(vec![(x, -1.0)], -low), (vec![(x, 1.0)], high)]);
+        }
+        x
+    }
+
+    fn minimum(self) -> f64 {
+        let (n, constraints) = (self.linear.len(), self.equal.iter().chain(&self.at_most));
+        let b: Vec<f64> = constraints.clone().map(|(_, bound)| *bound).collect();
+        let (rows, columns, weights) = constraints
+            .enumerate()
+            .flat_map(|(row, (terms, _))| terms.iter().map(move |&(x, weight)| (row, x, weight)))
+            .collect();
+        let a = CscMatrix::new_from_triplets(b.len(), n, rows, columns, weights);
+        let mut p = CscMatrix::identity(n);
+        p.nzval = self.quadratic.iter().map(|c| 2.0 * c).collect();
+        let cones = [ZeroConeT(self.equal.len()), NonnegativeConeT(self.at_most.len())];
+        let settings = DefaultSettings { verbose: false, ..DefaultSettings::default() };
+        let mut solver = DefaultSolver::new(&p, &self.linear, &a, &b, &cones, settings).unwrap();
+        solver.solve();
+        let status = solver.solution.status;
+        assert!(matches!(status, SolverStatus::Solved | SolverStatus::AlmostSolved), "{status:?}");
+        solver.solution.obj_val
+    }
+}
+
+/// The least cost of consecutive hours, with shedding and trips, and with the surcharges for
+/// leaving `scheduled_mw` if that is given.
+pub fn least_cost(
+    grid: &Grid,
+    hours: &[(&Injections, Vec<f64>)],
+    previous_mw: Option<&[f64]>,
+    scheduled_mw: Option<&[f64]>,
+) -> f64 {
+    let mut problem = Problem::default();
+    let mut before: Option<Vec<usize>> =
+        previous_mw.map(|all| all.iter().map(|&mw| problem.variable(0.0, 0.0, mw, mw)).collect());
+    for (injections, limit_mva) in hours {
+        let mut balance: Vec<Constraint> = (injections.load_mw.iter())
+            .map(|&mw| (vec![(problem.variable(SHED_PRICE, 0.0, 0.0, mw.abs()), mw.signum())], mw))
+            .collect();
+        let mut outputs = Vec::new();
+        for (g, unit) in grid.generators.iter().enumerate() {
+            let is_plant = unit.kind == GeneratorKind::Renewable;
+            let most_mw = if is_plant { injections.available_mw[g] } else { unit.pmax_mw };
+            let p = problem.variable(unit.cost_per_mwh, unit.cost_per_mw2h, 0.0, most_mw);
+            balance[unit.bus].0.push((p, 1.0));
+            outputs.push(p);
+            if is_plant {
+                continue;
+            }
+            let trip = problem.variable(SHED_PRICE, 0.0, 0.0, unit.pmax_mw);
+            problem.at_most.push((vec![(p, -1.0), (trip, -1.0)], -unit.pmin_mw));
+            if let Some((before, ramp_mw)) = before.as_ref().zip(unit.ramp_mw_per_h) {
+                problem.at_most.push((vec![(p, 1.0), (before[g], -1.0)], ramp_mw));
+                problem.at_most.push((vec![(p, -1.0), (trip, -1.0), (before[g], 1.0)], ramp_mw));
+            }
+            if let Some(scheduled_mw) = scheduled_mw {
+                let up = problem.variable(2.0 * unit.cost_per_mwh.abs(), 0.0, 0.0, unit.pmax_mw);
+                let down = problem.variable(0.5 * unit.cost_per_mwh.abs(), 0.0, 0.0, unit.pmax_mw);
+                problem.equal.push((vec![(p, 1.0), (up, -1.0), (down, 1.0)], scheduled_mw[g]));
+            }
+        }
+        let angles: Vec<_> =
+            grid.buses.iter().map(|_| problem.variable(0.0, 0.0, -1e3, 1e3)).collect();
+        for (line, &mva) in grid.lines.iter().zip(limit_mva) {
+            let flow = problem.variable(0.0, 0.0, -mva, mva);
+            let (from, to) = (angles[line.from_bus], angles[line.to_bus]);
+            problem.equal.push((vec![(from, 1.0), (to, -1.0), (flow, -line.x_pu)], 0.0));
+            balance[line.from_bus].0.push((flow, -1.0));
+            balance[line.to_bus].0.push((flow, 1.0));
+        }
+        problem.equal.extend(balance);
+        before = Some(outputs);
+    }
+    problem.minimum()
+}
