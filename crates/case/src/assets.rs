@@ -44,6 +44,9 @@ const STATIONS: Kind = Kind {
     optional: &["name"],
 };
 
+/// What spreadsheets put at the start of a row of sums.
+const TOTALS: [&str; 3] = ["total", "totals", "grand total"];
+
 /// The grid, and warnings about its tables.
 pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
     let mut reader = Reader { folder, problems: Problems::default(), warnings: Vec::new() };
@@ -206,6 +209,8 @@ impl Row<'_> {
             self.table.refuse(column, format!("is longer than the limit of {most} characters"))
         } else if id.contains(char::is_control) {
             self.table.refuse(column, format!("{} holds a control character", quoted(&id)))
+        } else if TOTALS.iter().any(|word| word.eq_ignore_ascii_case(&id)) {
+            self.table.refuse(column, format!("{} looks like a row of totals", quoted(&id)))
         } else {
             Some(id)
         }
@@ -217,7 +222,7 @@ impl Row<'_> {
         if self.table.is_missing(column) && self.kind.required.contains(&name) {
             return self.table.refuse(column, "needs a value");
         }
-        match self.table.number(column)? {
+        match self.table.number_among(column, &holds)? {
             value if holds(value) => Some(value),
             value => self.table.refuse(column, format!("is {value:?}, and must be {rule}")),
         }

@@ -179,6 +179,11 @@ impl Table {
 
     /// The cell as a finite number, which may be missing.
     pub fn number(&mut self, column: usize) -> Option<f64> {
+        self.number_among(column, |_| true)
+    }
+
+    /// As [`Self::number`], where `1.234` cannot mean a whole number that is not `possible`.
+    pub fn number_among(&mut self, column: usize, possible: impl Fn(f64) -> bool) -> Option<f64> {
         let numeral = match self.sheet.cell(column) {
             Cell::Float(float) if float.is_finite() => return Some(float),
             Cell::Integer(integer) => return Some(integer as f64),
@@ -189,6 +194,7 @@ impl Table {
             Some(Numeral::Plain(value, _)) => Some(value),
             Some(Numeral::Ambiguous { mark, fraction, whole }) => match self.is_decimal(mark) {
                 Some(is_decimal) => Some(if is_decimal { fraction } else { whole }),
+                None if !possible(whole) => Some(fraction),
                 None => {
                     let cell = self.shown(column);
                     let fix = format!("write {whole} or {fraction:.4}");

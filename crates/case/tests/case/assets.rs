@@ -80,3 +80,11 @@ fn doubtful_files_and_columns_do_not_pass_silently() {
             "generators but no load",
         ]);
 }
+
+#[test]
+fn a_latitude_has_no_thousands_and_a_total_is_no_station() {
+    let stations = |text| Sample::new().with("stations.csv", text);
+    let (case, ..) = stations("station;lat;lon\nS;36.675;-4.499").read().unwrap();
+    assert_eq!(case.grid.stations[0].position.lat_deg, 36.675);
+    stations("station,lat,lon\nS,36,-4\nTotal,36,-4").is_refused(&["row 3", "row of totals"]);
+}

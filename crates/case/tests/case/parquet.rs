@@ -20,7 +20,7 @@ fn weather(time: ArrayRef, station: &DataType, value: &DataType) -> Sample {
         ("station", seven),
         ("air_temp_c", cast(&Int64Array::from(vec![21]), value).unwrap()),
         ("wind_speed_ms", Arc::new(Float64Array::from(vec![f64::NAN]))),
-        ("solar_wm2", arrow_array::new_null_array(&Null, 1)),
+        ("solar_wm2", Arc::new(Float64Array::from(vec![None]))),
         ("__index_level_0__", time),
     ])
     .unwrap();
