@@ -13,7 +13,9 @@ use crate::table::text;
 
 pub(crate) const MANIFEST: &str = "case.toml";
 const FORMAT: i64 = 1;
-const LONGEST_SCORE_WINDOW_H: u32 = 87_840;
+/// A hindsight policy is dispatched a day late, and must still find its hours in the window.
+const SHORTEST_SCORE_WINDOW_H: u32 = 48;
+const LONGEST_SCORE_WINDOW_H: u32 = 8784;
 
 /// The settings in `case.toml`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -27,7 +29,7 @@ pub struct Settings {
     /// How many hours before local midnight the next day is scheduled, at most 23. Default: 0.
     #[serde(default)]
     pub gate_closure_h: u32,
-    /// The length of the window of the rolling scores, at least 1. Default: 168.
+    /// The length of the window of the rolling scores, at least 48. Default: 168.
     #[serde(default = "number::<168>")]
     pub score_window_h: u32,
     /// Whether the data are made up, which results then say. Default: false.
@@ -121,7 +123,12 @@ impl Settings {
         };
         [
             within("gate_closure_h", self.gate_closure_h, 0, 23),
-            within("score_window_h", self.score_window_h, 1, LONGEST_SCORE_WINDOW_H),
+            within(
+                "score_window_h",
+                self.score_window_h,
+                SHORTEST_SCORE_WINDOW_H,
+                LONGEST_SCORE_WINDOW_H,
+            ),
             self.rating.validate().err().map(|error| error.to_string()),
             self.dispatch.validate().err().map(|error| error.to_string()),
         ]

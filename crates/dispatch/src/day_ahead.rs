@@ -135,6 +135,7 @@ impl Dispatcher {
         let planned = |(outlook, Operated { operation, outcome, .. }): (&Outlook, _)| PlannedHour {
             time: outlook.injections.time,
             limit_mva: outlook.limit_mva.clone(),
+            curtailed_mw: self.curtailed_mw(&outlook.period(), &operation.output_mw),
             output_mw: operation.output_mw,
             shed_mw: operation.shed_mw.iter().sum(),
             load_basis: outlook.injections.load_basis,

@@ -60,6 +60,8 @@ pub struct PlannedHour {
     pub output_mw: Vec<f64>,
     /// The planned load that the schedule leaves unserved. Only real time charges for shedding.
     pub shed_mw: f64,
+    /// The expected renewable output that the schedule leaves untaken.
+    pub curtailed_mw: f64,
     /// What the planned load rests on.
     pub load_basis: Basis,
     /// What the planned renewable output rests on.
@@ -85,6 +87,8 @@ pub struct Dispatch {
     pub flow_mw: Vec<f64>,
     /// Renewable output that was on offer and not taken.
     pub curtailed_mw: f64,
+    /// What the schedule meant to leave untaken.
+    pub planned_curtailed_mw: f64,
     /// What the interval cost.
     pub costs: Costs,
     /// What the schedule's load rested on.
@@ -95,7 +99,9 @@ pub struct Dispatch {
     pub load_basis: Basis,
     /// What the actual renewable output rests on.
     pub renewables_basis: Basis,
-    /// How the real-time solve ended. The schedule's is in [`PlannedHour::outcome`].
+    /// How the schedule's solve ended.
+    pub planned_outcome: Outcome,
+    /// How the real-time solve ended.
     pub outcome: Outcome,
 }
 

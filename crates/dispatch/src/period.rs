@@ -111,6 +111,14 @@ impl Dispatcher {
         units.map(|(g, unit)| period.range(g, unit, previous_mw)).collect()
     }
 
+    /// The renewable output on offer that these outputs leave untaken.
+    pub(crate) fn curtailed_mw(&self, period: &Period, output_mw: &[f64]) -> f64 {
+        (self.generators.iter().enumerate())
+            .filter(|(_, unit)| unit.kind == GeneratorKind::Renewable)
+            .map(|(g, unit)| period.range(g, unit, None).ceiling_mw - output_mw[g])
+            .fold(0.0, |sum, mw| sum + mw)
+    }
+
     /// The generators that move faster into a period than they may, each with its ramp.
     pub(crate) fn broken_ramps(
         &self,

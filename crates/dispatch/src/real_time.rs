@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use ampstream_grid::{GeneratorKind, Time};
+use ampstream_grid::Time;
 use serde::{Deserialize, Serialize};
 
 use crate::horizon::{Handover, Operated};
@@ -63,23 +63,21 @@ impl Dispatcher {
         let operated = self.operate(handover, &[period]).pop()?;
         let costs = self.costs(&planned.output_mw, &operated);
         let Operated { operation, outcome, .. } = operated;
-        let curtailed_mw = (self.generators.iter().enumerate())
-            .filter(|(_, unit)| unit.kind == GeneratorKind::Renewable)
-            .map(|(g, unit)| period.range(g, unit, None).ceiling_mw - operation.output_mw[g])
-            .fold(0.0, |sum, mw| sum + mw);
         Some(Dispatch {
             time: actual.injections.time,
             scheduled_mw: planned.output_mw.clone(),
+            curtailed_mw: self.curtailed_mw(&period, &operation.output_mw),
             output_mw: operation.output_mw,
             shed_mw: operation.shed_mw,
             spilled_mw: operation.spilled_mw,
             flow_mw: operation.flow_mw,
-            curtailed_mw,
+            planned_curtailed_mw: planned.curtailed_mw,
             costs,
             planned_load_basis: planned.load_basis,
             planned_renewables_basis: planned.renewables_basis,
             load_basis: actual.injections.load_basis,
             renewables_basis: actual.injections.renewables_basis,
+            planned_outcome: planned.outcome,
             outcome,
         })
     }

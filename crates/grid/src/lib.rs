@@ -6,15 +6,20 @@
 mod assets;
 mod calendar;
 mod injections;
+mod intervals;
 mod position;
 mod ratings;
+mod readings;
 mod record;
+mod tick;
 mod time;
 
 pub use assets::{Bus, Generator, GeneratorKind, Grid, Line, Station};
 pub use calendar::{Calendar, CalendarError};
 pub use injections::{Basis, Injections};
+pub use intervals::{Closing, Intervals, IntervalsState, Opening};
 pub use position::Position;
 pub use ratings::{Quantile, Rating, RatingForecast, Ratings, Source};
 pub use record::{Observed, Quantity, Record, Series, Weather};
+pub use tick::{Event, Tick, ticks};
 pub use time::{HOUR_S, Span, Time};

@@ -92,6 +92,11 @@ impl Span {
         (start < end).then_some(Self { start, end })
     }
 
+    /// The end of the span, at most this many hours long.
+    pub fn last_hours(self, hours: u32) -> Self {
+        Self { start: self.start.max(self.end.plus_hours(-i64::from(hours))), ..self }
+    }
+
     /// The instants in the span that lie a whole number of steps after its start.
     pub fn steps(self, step_s: i64) -> impl Iterator<Item = Time> {
         (self.start.0..self.end.0).step_by(step_s as usize).map(Time)

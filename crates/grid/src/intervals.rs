@@ -1,0 +1,175 @@
+//! The first stage: it gathers readings in any order, and closes intervals one by one.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use serde::{Deserialize, Serialize};
+
+use crate::readings::Readings;
+use crate::{Calendar, Grid, HOUR_S, Observed, Record, Series, Span, Time};
+
+/// The start of an hour, when forecasts are issued and schedules made.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Opening {
+    /// The hour's start.
+    pub time: Time,
+    /// The hours to schedule now, if this is a gate closure.
+    pub plan: Option<Span>,
+    /// The case's own forecasts that have been issued since the last opening, oldest first.
+    pub forecasts: Vec<Record>,
+}
+
+/// The end of an interval, when its observations are final enough to act on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Closing {
+    /// What was observed in it.
+    pub observed: Observed,
+    /// Earlier intervals, as late or corrected readings have changed them since the last closing.
+    pub revised: Vec<Observed>,
+    /// Whether the run ends here, so that nothing may wait for the rest of the day.
+    pub last: bool,
+}
+
+/// Gathers readings into intervals.
+#[derive(Clone, Debug)]
+pub struct Intervals {
+    calendar: Calendar,
+    channels: [usize; Series::ALL.len()],
+    gate_closure_s: i64,
+    revision_window_h: u32,
+}
+
+/// What [`Intervals`] remembers.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct IntervalsState {
+    /// By interval, for those that are still to close or can still be revised.
+    readings: BTreeMap<Time, Readings>,
+    /// Forecasts that wait for the time of their issue.
+    embargoed: Vec<Record>,
+    /// Closed intervals that have changed since the last closing.
+    changed: BTreeSet<Time>,
+    /// The intervals closed so far.
+    closed: Option<Span>,
+    planned_until: Option<Time>,
+}
+
+impl Intervals {
+    /// Days are scheduled `gate_closure_h` before they start, and a closed interval takes
+    /// corrections for `revision_window_h`.
+    pub fn new(
+        grid: &Grid,
+        calendar: &Calendar,
+        gate_closure_h: u32,
+        revision_window_h: u32,
+    ) -> Self {
+        Self {
+            calendar: calendar.clone(),
+            channels: Series::ALL.map(|series| series.channels(grid)),
+            gate_closure_s: i64::from(gate_closure_h) * HOUR_S,
+            revision_window_h,
+        }
+    }
+
+    /// Takes in a record. A reading replaces any earlier one of the same channel and instant.
+    pub fn insert(&self, state: &mut IntervalsState, record: Record) {
+        if record.issued.is_some() {
+            state.embargoed.push(record);
+            return;
+        }
+        let interval = self.calendar.interval(record.time).start;
+        let closed = state.closed.filter(|closed| interval < closed.end);
+        if closed
+            .is_some_and(|closed| !closed.last_hours(self.revision_window_h).contains(interval))
+        {
+            return;
+        }
+        if state.readings.entry(interval).or_default().upsert(&record) && closed.is_some() {
+            state.changed.insert(interval);
+        }
+    }
+
+    /// Starts the hour at `time`.
+    pub fn open(&self, state: &mut IntervalsState, time: Time) -> Opening {
+        let issued = |record: &mut Record| record.made() <= time;
+        let mut forecasts: Vec<_> = state.embargoed.extract_if(.., issued).collect();
+        forecasts.sort_by_key(|record| (record.issued, record.time));
+
+        let start = state.planned_until.unwrap_or(time);
+        let end = self.calendar.day(time.plus_s(self.gate_closure_s)).end;
+        state.planned_until = Some(start.max(end));
+        Opening { time, plan: (start < end).then_some(Span { start, end }), forecasts }
+    }
+
+    /// Ends the interval that starts at `time`.
+    pub fn close(&self, state: &mut IntervalsState, time: Time, last: bool) -> Closing {
+        let changed = std::mem::take(&mut state.changed);
+        let nothing = Readings::default();
+        let observe =
+            |time| state.readings.get(&time).unwrap_or(&nothing).observed(time, self.channels);
+        let revised = changed.into_iter().map(observe).collect();
+        let closing = Closing { observed: observe(time), revised, last };
+
+        let start = state.closed.map_or(time, |closed| closed.start);
+        let closed = *state.closed.insert(Span { start, end: self.calendar.interval(time).end });
+        state.readings = state.readings.split_off(&closed.last_hours(self.revision_window_h).start);
+        closing
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Bus;
+
+    fn hour(h: i64) -> Time {
+        Time::default().plus_hours(h)
+    }
+
+    fn stage(gate_closure_h: u32) -> (Intervals, IntervalsState) {
+        let grid = Grid { buses: vec![Bus::default()], ..Grid::default() };
+        let calendar = Calendar::new("UTC", 60).unwrap();
+        (Intervals::new(&grid, &calendar, gate_closure_h, 2), IntervalsState::default())
+    }
+
+    fn load(h: i64, mw: f64) -> Record {
+        Record { series: Series::Load, issued: None, time: hour(h), values: vec![(0, mw)] }
+    }
+
+    #[test]
+    fn each_day_is_planned_once_at_its_gate() {
+        let (stage, mut state) = stage(12);
+        let plans: Vec<_> = (14..70)
+            .filter_map(|h| {
+                stage.open(&mut state, hour(h)).plan.map(|plan| (h, plan.start, plan.end))
+            })
+            .collect();
+        let expected =
+            [(14, hour(14), hour(48)), (36, hour(48), hour(72)), (60, hour(72), hour(96))];
+        assert_eq!(plans, expected);
+    }
+
+    #[test]
+    fn a_forecast_is_withheld_until_it_is_issued() {
+        let (stage, mut state) = stage(0);
+        let forecast = Record { issued: Some(hour(1).plus_s(1)), ..load(5, 10.0) };
+        stage.insert(&mut state, forecast.clone());
+        assert_eq!(stage.open(&mut state, hour(1)).forecasts, []);
+        assert_eq!(stage.open(&mut state, hour(2)).forecasts, [forecast]);
+    }
+
+    #[test]
+    fn only_a_change_within_the_window_revises() {
+        let (stage, mut state) = stage(0);
+        for h in 0..3 {
+            stage.insert(&mut state, load(h, 10.0));
+            assert_eq!(stage.close(&mut state, hour(h), false).observed.load_mw, [Some(10.0)]);
+        }
+        for too_old_repeated_and_corrected in [load(0, 11.0), load(1, 10.0), load(2, 12.0)] {
+            stage.insert(&mut state, too_old_repeated_and_corrected);
+        }
+        let Closing { observed, revised, .. } = stage.close(&mut state, hour(3), false);
+        assert_eq!(observed.load_mw, [None]);
+        let revised: Vec<_> = revised.iter().map(|r| (r.time, r.load_mw[0])).collect();
+        assert_eq!(revised, [(hour(2), Some(12.0))]);
+        assert_eq!(state.readings.len(), 1);
+    }
+}

@@ -1,0 +1,146 @@
+//! The facts that the rolling scores rest on, for as long as they count.
+
+use std::collections::BTreeMap;
+
+use ampstream_dispatch::{Dispatch, Policy, Schedule};
+use ampstream_grid::{Calendar, HOUR_S, Quantile, RatingForecast, Ratings, Span, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::{CostRate, Limits, Outcomes, Subject};
+
+/// Something known about one interval, or about one planned hour.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub enum Fact {
+    /// The limits that were promised for the hour.
+    Promise(Subject, Limits),
+    /// The ratings that came in the interval.
+    Outcome(Outcomes),
+    /// What a policy cost in the interval.
+    Cost(Policy, CostRate),
+}
+
+impl Fact {
+    /// What each quantile of a forecast promises for the planned hours.
+    pub fn forecast(forecast: &RatingForecast, plan: Span) -> impl Iterator<Item = (Time, Self)> {
+        plan.hours().flat_map(move |hour| {
+            Quantile::all().filter_map(move |quantile| {
+                let limits =
+                    forecast.at(hour)?.map(|mva| f64::from(mva[quantile.index()])).collect();
+                Some((hour, Self::Promise(Subject::Forecast(quantile), limits)))
+            })
+        })
+    }
+
+    /// What a policy's schedule promises.
+    pub fn schedule(policy: Policy, schedule: &Schedule) -> impl Iterator<Item = (Time, Self)> {
+        schedule.hours.iter().map(move |hour| {
+            (
+                hour.time,
+                Self::Promise(Subject::Policy(policy), hour.limit_mva.iter().copied().collect()),
+            )
+        })
+    }
+
+    /// The outcome of an interval.
+    pub fn ratings(ratings: &Ratings) -> (Time, Self) {
+        (ratings.time, Self::Outcome(ratings.into()))
+    }
+
+    /// The cost of an interval.
+    pub fn dispatch(policy: Policy, dispatch: &Dispatch, calendar: &Calendar) -> (Time, Self) {
+        (
+            dispatch.time,
+            Self::Cost(policy, CostRate::from_per_h(dispatch.costs.total() / calendar.step_h())),
+        )
+    }
+
+    /// Whether the two cannot both hold of the same time.
+    fn replaces(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Promise(a, _), Self::Promise(b, _)) => a == b,
+            (Self::Outcome(_), Self::Outcome(_)) => true,
+            (Self::Cost(a, _), Self::Cost(b, _)) => a == b,
+            _ => false,
+        }
+    }
+}
+
+/// Turns new facts and the passing of time into insertions and retractions.
+#[derive(Clone, Debug)]
+pub struct Ledger {
+    calendar: Calendar,
+    window_s: i64,
+}
+
+/// The facts in force. Every rolling score is a function of these alone.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LedgerState {
+    facts: BTreeMap<Time, Vec<Fact>>,
+}
+
+impl LedgerState {
+    /// Every fact in force.
+    pub fn facts(&self) -> impl Iterator<Item = (Time, Fact)> {
+        self.facts
+            .iter()
+            .flat_map(|(&time, facts)| facts.iter().map(move |fact| (time, fact.clone())))
+    }
+}
+
+impl Ledger {
+    /// A ledger whose facts count for `window_h` after the end of their hour.
+    pub fn new(calendar: &Calendar, window_h: u32) -> Self {
+        Self { calendar: calendar.clone(), window_s: i64::from(window_h) * HOUR_S }
+    }
+
+    /// The start of the window at `now`. It moves by whole hours.
+    pub fn window_start(&self, now: Time) -> Time {
+        self.calendar.hour(now).end.plus_s(-self.window_s)
+    }
+
+    /// Records `facts` at `now`, and returns each change with its sign.
+    pub fn step(
+        &self,
+        state: &mut LedgerState,
+        now: Time,
+        facts: Vec<(Time, Fact)>,
+    ) -> Vec<((Time, Fact), i64)> {
+        let mut changes = Vec::new();
+        for (time, fact) in facts {
+            let held = state.facts.entry(time).or_default();
+            changes
+                .extend(held.extract_if(.., |old| fact.replaces(old)).map(|old| ((time, old), -1)));
+            held.insert(held.partition_point(|other| *other < fact), fact.clone());
+            changes.push(((time, fact), 1));
+        }
+        let start = self.window_start(now);
+        while let Some(expired) = state.facts.first_entry().filter(|entry| *entry.key() < start) {
+            let (time, facts) = expired.remove_entry();
+            changes.extend(facts.into_iter().map(|fact| ((time, fact), -1)));
+        }
+        changes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_fact_is_retracted_when_it_is_replaced_or_expires() {
+        let ledger = Ledger::new(&Calendar::new("UTC", 60).unwrap(), 2);
+        let mut state = LedgerState::default();
+        let hour = |h| Time::default().plus_hours(h);
+        let cost = |policy, cost| (hour(0), Fact::Cost(policy, CostRate::from_per_h(cost)));
+        let (first, other, second) =
+            (cost(Policy::Static, 1.0), cost(Policy::Oracle, 1.0), cost(Policy::Static, 2.0));
+
+        ledger.step(&mut state, hour(0), vec![first.clone(), other.clone()]);
+        assert_eq!(
+            ledger.step(&mut state, hour(1), vec![second.clone()]),
+            [(first, -1), (second.clone(), 1)]
+        );
+        assert_eq!(ledger.step(&mut state, hour(2), vec![]), [(second, -1), (other, -1)]);
+        assert_eq!(state.facts().count(), 0);
+    }
+}

@@ -1,0 +1,148 @@
+//! Limits that were promised, held against the ratings that came.
+
+use std::fmt;
+use std::ops::AddAssign;
+use std::sync::Arc;
+
+use ampstream_dispatch::Policy;
+use ampstream_grid::{Grid, Quantile, Ratings};
+use serde::{Deserialize, Serialize};
+
+/// Whose limits are scored.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Subject {
+    /// A quantile of the forecast behind the day-ahead schedule.
+    Forecast(Quantile),
+    /// What a policy planned with.
+    Policy(Policy),
+}
+
+impl Subject {
+    /// `forecast` or `policy`.
+    pub fn kind(self) -> &'static str {
+        match self {
+            Self::Forecast(_) => "forecast",
+            Self::Policy(_) => "policy",
+        }
+    }
+}
+
+impl fmt::Display for Subject {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Forecast(quantile) => quantile.fmt(f),
+            Self::Policy(policy) => policy.fmt(f),
+        }
+    }
+}
+
+/// A limit for each line, as the bits of its MVA.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Limits(Arc<[u64]>);
+
+impl FromIterator<f64> for Limits {
+    fn from_iter<I: IntoIterator<Item = f64>>(mva: I) -> Self {
+        Self(mva.into_iter().map(f64::to_bits).collect())
+    }
+}
+
+/// The actual rating of each line that has one, as the bits of its MVA. Fallbacks are left out.
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Outcomes(Arc<[Option<u64>]>);
+
+impl From<&Ratings> for Outcomes {
+    fn from(ratings: &Ratings) -> Self {
+        Self(ratings.lines.iter().map(|rating| rating.outcome_mva().map(f64::to_bits)).collect())
+    }
+}
+
+/// Sums over line-intervals. Sizes are in millionths of each line's static rating.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub struct Tally {
+    /// The line-intervals that had both a limit and an actual rating.
+    pub count: i64,
+    /// Those in which the limit lay above the rating.
+    pub exceeded: i64,
+    /// By how much limits lay above ratings.
+    pub excess_ppm: i64,
+    /// By how much they lay below.
+    pub unused_ppm: i64,
+}
+
+impl Tally {
+    /// Holds one interval's limits against its outcomes.
+    pub fn of(grid: &Grid, limits: &Limits, outcomes: &Outcomes) -> Self {
+        let mut tally = Self::default();
+        for ((line, &limit), outcome) in grid.lines.iter().zip(&*limits.0).zip(&*outcomes.0) {
+            let Some(rating) = outcome else { continue };
+            let excess = (f64::from_bits(limit) - f64::from_bits(*rating)) / line.static_mva;
+            // An `i32` holds 2000 static ratings, and no sum of them overflows.
+            let excess_ppm = i64::from((excess * 1e6 + 0.5_f64.copysign(excess)) as i32);
+            tally += Self {
+                count: 1,
+                exceeded: i64::from(excess > 0.0),
+                excess_ppm: excess_ppm.max(0),
+                unused_ppm: (-excess_ppm).max(0),
+            };
+        }
+        tally
+    }
+
+    /// The share of line-intervals in which the limit lay above the rating.
+    pub fn exceedance(self) -> Option<f64> {
+        self.mean(self.exceeded as f64)
+    }
+
+    /// The mean pinball loss of limits meant as this quantile, in static ratings.
+    pub fn pinball_loss(self, quantile: Quantile) -> Option<f64> {
+        let level = quantile.level();
+        self.mean((level * self.unused_ppm as f64 + (1.0 - level) * self.excess_ppm as f64) / 1e6)
+    }
+
+    fn mean(self, sum: f64) -> Option<f64> {
+        (self.count > 0).then(|| sum / self.count as f64)
+    }
+}
+
+impl AddAssign for Tally {
+    fn add_assign(&mut self, other: Self) {
+        self.count += other.count;
+        self.exceeded += other.exceeded;
+        self.excess_ppm += other.excess_ppm;
+        self.unused_ppm += other.unused_ppm;
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use ampstream_grid::{Line, Rating, Source, Time};
+
+    use super::*;
+
+    #[test]
+    fn only_a_limit_above_a_real_rating_is_an_exceedance() {
+        let grid = Grid {
+            lines: vec![Line { static_mva: 100.0, ..Line::default() }; 4],
+            ..Grid::default()
+        };
+        let lines = [
+            (110.0, Source::Measured),
+            (120.0, Source::Weather),
+            (150.0, Source::Weather),
+            (100.0, Source::Static),
+        ];
+        let ratings = Ratings {
+            time: Time::default(),
+            lines: lines.map(|(mva, source)| Rating { mva, source }).into(),
+        };
+
+        let tally = Tally::of(&grid, &[120.0; 4].into_iter().collect(), &Outcomes::from(&ratings));
+
+        assert_eq!(
+            tally,
+            Tally { count: 3, exceeded: 1, excess_ppm: 100_000, unused_ppm: 300_000 }
+        );
+        let loss = tally.pinball_loss(Quantile::named("q10").unwrap()).unwrap();
+        assert!((loss - (0.9 * 0.1 + 0.1 * 0.3) / 3.0).abs() < 1e-12);
+    }
+}
