@@ -1,1 +1,27 @@
-//! The timely and differential operators, and the function that wires them.
+//! The dataflow: timely and differential operators around the stages of the domain crates.
+//!
+//! An [`Engine`] holds the stages of one case. A [`Flow`] runs them on some workers: ticks go
+//! in, and [`Results`] come out in the same order, whatever the number of workers.
+//!
+//! The timestamp is event time. An operator only routes: it brings a stage's input to the worker
+//! that keeps the stage's state, once all input for that time is there.
+
+mod close_intervals;
+mod engine;
+mod estimate_injections;
+mod flow;
+mod forecast_ratings;
+mod plumbing;
+mod rate_lines;
+mod redispatch;
+mod results;
+mod schedule_days;
+mod score;
+mod wiring;
+
+pub use engine::{Engine, EngineError, Options};
+pub use flow::{Flow, FlowError};
+pub use forecast_ratings::Issue;
+pub use plumbing::Snapshot;
+pub use rate_lines::Rated;
+pub use results::Results;

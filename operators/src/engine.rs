@@ -1,0 +1,101 @@
+//! The stages of one case, which all workers share.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use ampstream_case::Case;
+use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
+use ampstream_forecast::{Forecaster, Model, ModelError, Outlook};
+use ampstream_grid::{Calendar, Grid, Intervals, Time};
+use ampstream_scores::Ledger;
+use ampstream_thermal::{Rater, RaterError};
+
+/// Lines in a shard. It is fixed, so that no result depends on the number of workers.
+const SHARD_LINES: usize = 256;
+
+/// What to compute for a case.
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// The policies to dispatch. With none, lines are only rated and forecast.
+    pub policies: Vec<Policy>,
+    /// The start of the first day to dispatch, if not the very first.
+    pub dispatch_from: Option<Time>,
+    /// Whether to issue a forecast every hour, and not just at gate closure.
+    pub hourly_forecasts: bool,
+    /// For how long a closed interval takes corrections.
+    pub revision_window_h: u32,
+}
+
+/// Why a case cannot be run.
+#[derive(Debug, thiserror::Error)]
+pub enum EngineError {
+    /// Its lines cannot be rated.
+    #[error(transparent)]
+    Rater(#[from] RaterError),
+    /// The model does not fit it.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// Its network cannot be dispatched.
+    #[error(transparent)]
+    Network(#[from] NetworkError),
+}
+
+/// The stages of one case. They hold no state, and can as well be called from a plain loop.
+pub struct Engine {
+    /// The case's assets.
+    pub grid: Grid,
+    /// Its calendar.
+    pub calendar: Calendar,
+    /// What is computed.
+    pub options: Options,
+    /// Closes intervals.
+    pub intervals: Intervals,
+    /// Rates lines.
+    pub rater: Rater,
+    /// Forecasts their ratings.
+    pub forecaster: Forecaster,
+    /// Estimates load and renewables.
+    pub outlook: Outlook,
+    /// Schedules and redispatches.
+    pub dispatcher: Dispatcher,
+    /// Keeps the facts behind the scores.
+    pub ledger: Ledger,
+}
+
+impl Engine {
+    /// Prepares every stage for a case.
+    pub fn new(case: &Case, model: Arc<Model>, options: Options) -> Result<Self, EngineError> {
+        let Case { grid, calendar, settings, .. } = case;
+        Ok(Self {
+            intervals: Intervals::new(
+                grid,
+                calendar,
+                settings.gate_closure_h,
+                options.revision_window_h,
+            ),
+            rater: Rater::new(grid, calendar, &settings.rating)?,
+            forecaster: Forecaster::new(grid, calendar, model)?,
+            outlook: Outlook::new(grid, calendar),
+            dispatcher: Dispatcher::new(grid, calendar, &settings.dispatch)?,
+            ledger: Ledger::new(calendar, settings.score_window_h),
+            grid: grid.clone(),
+            calendar: calendar.clone(),
+            options,
+        })
+    }
+
+    /// The number of shards of lines. A grid without lines has one, which is empty.
+    pub(crate) fn shards(&self) -> usize {
+        self.grid.lines.len().div_ceil(SHARD_LINES).max(1)
+    }
+
+    /// The lines of a shard.
+    pub(crate) fn lines(&self, shard: usize) -> Range<usize> {
+        shard * SHARD_LINES..self.grid.lines.len().min((shard + 1) * SHARD_LINES)
+    }
+
+    /// Whether the hour or interval that starts at `time` is dispatched.
+    pub(crate) fn dispatches(&self, time: Time) -> bool {
+        self.options.dispatch_from.is_none_or(|from| from <= time)
+    }
+}

@@ -1,0 +1,20 @@
+//! What the operators of one worker share.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+use std::sync::{Arc, OnceLock};
+
+use super::states::States;
+use crate::Engine;
+
+/// Why a stage could not take a step.
+pub(crate) type Failure = Box<dyn std::error::Error>;
+
+/// One worker's view of the run.
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub engine: Arc<Engine>,
+    pub states: Rc<RefCell<States>>,
+    /// The first failure on any worker of this process, which ends the run.
+    pub failure: Arc<OnceLock<String>>,
+}

@@ -1,0 +1,181 @@
+//! The few generic operators from which the others are built.
+
+use std::collections::BTreeMap;
+
+use ampstream_grid::Time;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::vec::Map;
+use timely::dataflow::operators::{Concat, Operator};
+
+use super::{Context, Failure, Message, Part, Timed, Whole};
+use crate::Engine;
+
+/// A message of one of two streams.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) enum Either<L, R> {
+    Left(L),
+    Right(R),
+}
+
+/// The messages of two streams at one time.
+type Pair<L, R> = (Option<L>, Option<R>);
+
+/// Operators on any stream.
+pub(crate) trait Route<'s, D: Message> {
+    /// Copies each message for every part.
+    fn to_each<P: Part>(&self, cx: &Context) -> Timed<'s, (P, D)>;
+
+    /// Merges two streams, and remembers which was which.
+    fn or<R: Message>(&self, right: &Timed<'s, R>) -> Timed<'s, Either<D, R>>;
+
+    /// Pairs the messages of two streams that have the same time.
+    fn zip<R: Message>(&self, right: &Timed<'s, R>, cx: &Context) -> Timed<'s, (D, R)>;
+}
+
+impl<'s, D: Message> Route<'s, D> for Timed<'s, D> {
+    fn to_each<P: Part>(&self, cx: &Context) -> Timed<'s, (P, D)> {
+        let parts = P::all(&cx.engine);
+        self.clone().flat_map(move |message| {
+            parts.iter().map(|&part| (part, message.clone())).collect::<Vec<_>>()
+        })
+    }
+
+    fn or<R: Message>(&self, right: &Timed<'s, R>) -> Timed<'s, Either<D, R>> {
+        self.clone().map(Either::Left).concat(right.clone().map(Either::Right))
+    }
+
+    fn zip<R: Message>(&self, right: &Timed<'s, R>, cx: &Context) -> Timed<'s, (D, R)> {
+        self.to_each::<Whole>(cx)
+            .pair(right.to_each(cx), cx)
+            .flat_map(|(_, (left, right))| left.zip(right))
+    }
+}
+
+impl<L, R> Either<L, R> {
+    /// The left message, if this is one.
+    pub(crate) fn left(self) -> Option<L> {
+        match self {
+            Self::Left(left) => Some(left),
+            Self::Right(_) => None,
+        }
+    }
+
+    /// The right message, if this is one.
+    pub(crate) fn right(self) -> Option<R> {
+        match self {
+            Self::Left(_) => None,
+            Self::Right(right) => Some(right),
+        }
+    }
+}
+
+/// Operators on a stream whose messages are addressed to parts.
+pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
+    /// Calls `logic` on a part's worker with all of the part's messages of one time, earliest
+    /// time first. After a failure, no later time completes.
+    fn in_order<O: IntoIterator<Item: Clone + 'static>>(
+        self,
+        name: &'static str,
+        cx: &Context,
+        logic: impl FnMut(&Engine, P, Time, Vec<D>) -> Result<O, Failure> + 'static,
+    ) -> Timed<'s, O::Item>;
+
+    /// Steps a state for each part through the part's messages. Snapshots include that state.
+    fn stage<S: Serialize + DeserializeOwned + 'static, O: IntoIterator<Item: Clone + 'static>>(
+        self,
+        name: &'static str,
+        cx: &Context,
+        start: impl Fn(&Engine, P) -> S + 'static,
+        mut step: impl FnMut(&Engine, P, &mut S, Time, D) -> Result<O, Failure> + 'static,
+    ) -> Timed<'s, O::Item> {
+        let states = cx.states.clone();
+        self.in_order(name, cx, move |engine, part, time, messages| {
+            let mut states = states.borrow_mut();
+            let state = states.get(format!("{name}/{part}"), || start(engine, part))?;
+            let mut results = Vec::new();
+            for message in messages {
+                results.extend(step(engine, part, state, time, message)?);
+            }
+            Ok(results)
+        })
+    }
+
+    /// Brings together what two streams have for one part at one time.
+    fn pair<R: Message>(self, right: Timed<'s, (P, R)>, cx: &Context)
+    -> Timed<'s, (P, Pair<D, R>)>;
+
+    /// Joins the parts' messages of each time into one, appending them in the order of the parts.
+    fn gather(self, cx: &Context, append: impl Fn(&mut D, D) + 'static) -> Timed<'s, D>;
+}
+
+impl<'s, P: Part, D: Message> RouteParts<'s, P, D> for Timed<'s, (P, D)> {
+    fn in_order<O: IntoIterator<Item: Clone + 'static>>(
+        self,
+        name: &'static str,
+        cx: &Context,
+        mut logic: impl FnMut(&Engine, P, Time, Vec<D>) -> Result<O, Failure> + 'static,
+    ) -> Timed<'s, O::Item> {
+        let Context { engine, failure, .. } = cx.clone();
+        let worker: BTreeMap<P, u64> = P::all(&engine).into_iter().zip(0..).collect();
+        let to_worker = Exchange::new(move |(part, _): &(P, D)| worker[part]);
+
+        self.unary_frontier(to_worker, name, move |_, _| {
+            let mut waiting = BTreeMap::new();
+            move |(input, frontier), output| {
+                input.for_each(|capability, messages| {
+                    let Some(capability) = capability.retain_least(0) else { return };
+                    let (_, parts) =
+                        waiting.entry(*capability.time()).or_insert((capability, BTreeMap::new()));
+                    for (part, message) in messages.drain(..) {
+                        parts.entry(part).or_insert_with(Vec::new).push(message);
+                    }
+                });
+                while let Some(mut due) =
+                    waiting.first_entry().filter(|due| !frontier.less_equal(due.key()))
+                {
+                    let time = Time::from_unix_s(*due.key());
+                    let (capability, parts) = due.get_mut();
+                    while let Some((part, messages)) = parts.pop_first() {
+                        match logic(&engine, part, time, messages) {
+                            Ok(results) => {
+                                output.session(capability).give_iterator(results.into_iter())
+                            }
+                            Err(error) => drop(
+                                failure.set(format!("stage `{name}` failed at {time}: {error}")),
+                            ),
+                        }
+                    }
+                    if failure.get().is_some() {
+                        return;
+                    }
+                    due.remove();
+                }
+            }
+        })
+    }
+
+    fn pair<R: Message>(
+        self,
+        right: Timed<'s, (P, R)>,
+        cx: &Context,
+    ) -> Timed<'s, (P, Pair<D, R>)> {
+        let left = self.map(|(part, left)| (part, (Some(left), None)));
+        let right = right.map(|(part, right)| (part, (None, Some(right))));
+        left.concat(right).in_order("pair", cx, |_, part, _, halves| {
+            let pair = halves.into_iter().reduce(|a, b| (a.0.or(b.0), a.1.or(b.1)));
+            Ok(pair.map(|pair| (part, pair)))
+        })
+    }
+
+    fn gather(self, cx: &Context, append: impl Fn(&mut D, D) + 'static) -> Timed<'s, D> {
+        self.map(|message| (Whole, message)).in_order("gather", cx, move |_, _, _, mut messages| {
+            messages.sort_by_key(|&(part, _)| part);
+            Ok(messages.into_iter().map(|(_, message)| message).reduce(|mut whole, message| {
+                append(&mut whole, message);
+                whole
+            }))
+        })
+    }
+}

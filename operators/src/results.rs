@@ -1,0 +1,175 @@
+//! What comes out of the dataflow, gathered on the first worker event by event.
+
+use std::cell::RefCell;
+use std::collections::{BTreeMap, VecDeque};
+use std::rc::Rc;
+use std::sync::Arc;
+
+use ampstream_dispatch::{Dispatch, Policy, Schedule};
+use ampstream_grid::{Event, Time};
+use ampstream_scores::{Scores, Subject, Tally};
+use differential_dataflow::consolidation::consolidate;
+use timely::container::CapacityContainerBuilder;
+use timely::dataflow::ProbeHandle;
+use timely::dataflow::channels::pact::Exchange;
+use timely::dataflow::operators::{Operator, Probe};
+
+use crate::plumbing::{Message, Timed};
+use crate::redispatch::Dispatched;
+use crate::schedule_days::Scheduled;
+use crate::score::{Collection, Scored};
+use crate::{Issue, Rated};
+
+/// All that followed from one event.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Results {
+    /// The event.
+    pub event: Event,
+    /// The ratings, if an interval closed.
+    pub rated: Option<Arc<Rated>>,
+    /// The forecast, if one was issued.
+    pub issue: Option<Arc<Issue>>,
+    /// The schedules that were made.
+    pub schedules: BTreeMap<Policy, Arc<Schedule>>,
+    /// The intervals that were dispatched. A hindsight policy gives a whole day when it ends.
+    pub dispatches: BTreeMap<Policy, Arc<Vec<Dispatch>>>,
+    /// The tallies of single intervals that are new, or replace those given before.
+    pub tallies: BTreeMap<(Time, Subject), Tally>,
+    /// The rolling scores after the event.
+    pub scores: Scores,
+}
+
+impl Results {
+    /// An event from which nothing has followed yet.
+    pub fn of(event: Event) -> Self {
+        Self {
+            event,
+            rated: None,
+            issue: None,
+            schedules: BTreeMap::new(),
+            dispatches: BTreeMap::new(),
+            tallies: BTreeMap::new(),
+            scores: Scores::default(),
+        }
+    }
+}
+
+/// The streams that leave the dataflow.
+pub(crate) struct Outputs<'s> {
+    pub ratings: Timed<'s, Arc<Rated>>,
+    pub forecasts: Timed<'s, Arc<Issue>>,
+    pub schedules: Timed<'s, Scheduled>,
+    pub dispatches: Timed<'s, Dispatched>,
+    pub scores: Collection<'s, Scored>,
+}
+
+/// An event in flight, with the changes to the scores that it has caused so far.
+struct Pending {
+    results: Results,
+    changes: Vec<(Scored, i64)>,
+}
+
+/// Collects the outputs, and releases each event's once nothing more can follow from it.
+pub(crate) struct Collector {
+    pending: Rc<RefCell<VecDeque<Pending>>>,
+    probe: ProbeHandle<i64>,
+    scores: Scores,
+}
+
+impl Collector {
+    pub(crate) fn new(outputs: Outputs<'_>) -> Self {
+        let collector =
+            Self { pending: Rc::default(), probe: ProbeHandle::new(), scores: Scores::default() };
+        collector.collect(outputs.ratings, |_| None, |to, rated| to.results.rated = Some(rated));
+        collector.collect(outputs.forecasts, |_| None, |to, issue| to.results.issue = Some(issue));
+        collector.collect(
+            outputs.schedules,
+            |_| None,
+            |to, made| to.results.schedules.extend([made]),
+        );
+        collector.collect(
+            outputs.dispatches,
+            |_| None,
+            |to, made| to.results.dispatches.extend([made]),
+        );
+        // A differential message holds updates of several times, each of which carries its own.
+        collector.collect(
+            outputs.scores.inner,
+            |update| Some(update.1),
+            |to, (score, _, diff)| to.changes.push((score, diff)),
+        );
+        collector
+    }
+
+    /// Makes room for the results of an event that is about to enter the dataflow.
+    pub(crate) fn expect(&self, event: Event) {
+        self.pending
+            .borrow_mut()
+            .push_back(Pending { results: Results::of(event), changes: Vec::new() });
+    }
+
+    /// The number of events whose results have not been taken.
+    pub(crate) fn pending(&self) -> usize {
+        self.pending.borrow().len()
+    }
+
+    /// The results of the oldest event, if they are complete.
+    pub(crate) fn take(&mut self) -> Option<Results> {
+        let complete =
+            |oldest: &mut Pending| !self.probe.less_equal(&oldest.results.event.time().unix_s());
+        let Pending { mut results, mut changes } =
+            self.pending.borrow_mut().pop_front_if(complete)?;
+
+        consolidate(&mut changes);
+        changes.sort_by_key(|&(_, diff)| diff);
+        for (score, diff) in changes {
+            match (score, diff > 0) {
+                (Scored::Interval(time, subject, tally), true) => {
+                    drop(results.tallies.insert((time, subject), tally))
+                }
+                (Scored::Interval(..), false) => {}
+                (Scored::Risk(subject, tally), true) => {
+                    drop(self.scores.risk.insert(subject, tally))
+                }
+                (Scored::Risk(subject, _), false) => drop(self.scores.risk.remove(&subject)),
+                (Scored::Cost(policy, cost), true) => drop(self.scores.cost.insert(policy, cost)),
+                (Scored::Cost(policy, _), false) => drop(self.scores.cost.remove(&policy)),
+            }
+        }
+        results.scores = self.scores.clone();
+        Some(results)
+    }
+
+    /// Sends a stream to the first worker, and files each message under its event.
+    fn collect<D: Message>(
+        &self,
+        stream: Timed<'_, D>,
+        own_time: fn(&D) -> Option<i64>,
+        file: fn(&mut Pending, D),
+    ) {
+        let pending = self.pending.clone();
+        let drained = stream.unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(
+            Exchange::new(|_| 0),
+            "collect",
+            move |_, _| {
+                move |input, _| {
+                    let mut pending = pending.borrow_mut();
+                    input.for_each(|capability, messages| {
+                        for message in messages.drain(..) {
+                            let time = own_time(&message).or(capability.least().copied());
+                            let event = pending.binary_search_by_key(&time, |p| {
+                                Some(p.results.event.time().unix_s())
+                            });
+                            file(
+                                &mut pending
+                                    [event.expect("every output has the time of a pending event")],
+                                message,
+                            );
+                        }
+                    });
+                }
+            },
+        );
+        drained.probe_with(&self.probe);
+    }
+}

@@ -1,0 +1,156 @@
+//! The dataflow against a sequential loop, on synthetic cases.
+//!
+//! Every scenario runs on one, two and three workers, and once more with snapshots and restarts
+//! on changing numbers of workers.
+
+mod sequential;
+
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use ampstream_case::Case;
+use ampstream_forecast::{Device, Model};
+use ampstream_grid::{Calendar, Event, Record, Series, Tick, Time, ticks};
+use ampstream_operators::{Engine, Flow, Options, Results, Snapshot};
+use ampstream_synthetic::{Spec, write_case};
+
+struct Scenario {
+    engine: Arc<Engine>,
+    ticks: Vec<Tick>,
+}
+
+impl Scenario {
+    fn new(buses: usize, days: u32, adjust: impl FnOnce(&mut Case)) -> Self {
+        let folder = tempfile::tempdir().unwrap();
+        write_case(&Spec { buses, days, seed: 7 }, folder.path()).unwrap();
+        let mut case = Case::open(folder.path()).unwrap();
+        let survey = case.survey().unwrap();
+        let records = case.records(&survey).unwrap().peekable();
+        case.settings.score_window_h = 48;
+        adjust(&mut case);
+
+        let policies =
+            ["static", "q05", "true-rating", "oracle"].map(|name| name.parse().unwrap()).into();
+        let options = Options { policies, revision_window_h: 6, ..Options::default() };
+        let model = Arc::new(Model::shipped(Device::Cpu).unwrap());
+        let ticks = ticks(Event::within(survey.span().unwrap(), &case.calendar), records);
+        Self {
+            ticks: ticks.map(Result::unwrap).collect(),
+            engine: Arc::new(Engine::new(&case, model, options).unwrap()),
+        }
+    }
+
+    /// Runs the ticks in legs, each on its number of workers and from the snapshot of the last.
+    fn run(&self, legs: &[usize]) -> Vec<Results> {
+        let mut results = Vec::new();
+        let mut saved = postcard::to_stdvec(&Snapshot::default()).unwrap();
+        for (ticks, &workers) in self.ticks.chunks(self.ticks.len().div_ceil(legs.len())).zip(legs)
+        {
+            let (workers, snapshot) =
+                (NonZeroUsize::new(workers).unwrap(), postcard::from_bytes(&saved).unwrap());
+            let mut flow = Flow::start(self.engine.clone(), workers, snapshot).unwrap();
+            for tick in ticks {
+                results.extend(flow.send(tick.clone()).unwrap());
+            }
+            let (rest, snapshot) = flow.snapshot().unwrap();
+            results.extend(rest);
+            saved = postcard::to_stdvec(&snapshot).unwrap();
+            flow.finish();
+        }
+        results
+    }
+
+    /// Checks every way of running the scenario against the loop, and returns the results.
+    fn agreed_results(&self) -> Vec<Results> {
+        let expected = sequential::run(&self.engine, self.ticks.clone());
+        for legs in [&[1][..], &[2], &[3], &[2, 1, 3, 2, 3, 1, 2]] {
+            let results = self.run(legs);
+            assert_eq!(results.len(), expected.len());
+            for (got, expected) in results.iter().zip(&expected) {
+                let at = format!("at {:?} on {legs:?} workers", expected.event);
+                assert!(got.rated == expected.rated, "the ratings differ {at}");
+                assert!(got.issue == expected.issue, "the forecasts differ {at}");
+                assert!(got.schedules == expected.schedules, "the schedules differ {at}");
+                assert!(got.dispatches == expected.dispatches, "the dispatches differ {at}");
+                assert_eq!(got.tallies, expected.tallies, "{at}");
+                assert_eq!(got.scores, expected.scores, "{at}");
+            }
+        }
+        expected
+    }
+
+    fn start(&self) -> Time {
+        self.ticks[0].event.time()
+    }
+}
+
+fn intervals_dispatched(results: &[Results]) -> usize {
+    results
+        .iter()
+        .flat_map(|results| results.dispatches.values())
+        .map(|intervals| intervals.len())
+        .sum()
+}
+
+#[test]
+fn a_grid_of_several_shards() {
+    let scenario = Scenario::new(180, 3, |_| {});
+    assert!(scenario.engine.grid.lines.len() > 256);
+    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 4 * 72);
+}
+
+#[test]
+fn short_intervals_and_an_early_gate() {
+    let scenario = Scenario::new(12, 4, |case| {
+        case.calendar = Calendar::new(&case.settings.time_zone, 20).unwrap();
+        case.settings.gate_closure_h = 12;
+    });
+    let results = scenario.agreed_results();
+    assert_eq!(intervals_dispatched(&results), 4 * 3 * 96);
+    let issued = results
+        .iter()
+        .filter_map(|results| results.issue.as_ref())
+        .map(|issue| issue.forecast.issued);
+    assert!(issued.eq([0, 12, 36, 60, 84].map(|hours| scenario.start().plus_hours(hours))));
+}
+
+#[test]
+fn a_correction_repairs_the_scores_and_changes_no_decision() {
+    let mut scenario = Scenario::new(12, 5, |_| {});
+    let before = scenario.agreed_results();
+
+    let time = scenario.start().plus_hours(30);
+    let all_lines_were_down =
+        (0..scenario.engine.grid.lines.len() as u32).map(|line| (line, 0.0)).collect();
+    let late =
+        scenario.ticks.iter().position(|tick| tick.event.time() > time.plus_hours(3)).unwrap();
+    scenario.ticks[late].records.push(Record {
+        series: Series::Ratings,
+        issued: None,
+        time,
+        values: all_lines_were_down,
+    });
+    let after = scenario.agreed_results();
+
+    for (before, after) in before.iter().zip(&after) {
+        assert!(
+            before.issue == after.issue
+                && before.schedules == after.schedules
+                && before.dispatches == after.dispatches
+        );
+    }
+    assert_eq!(after[late].rated.as_ref().unwrap().revised[0].time, time);
+    for (subject, tally) in &after[late].scores.risk {
+        let was = before[late].scores.risk[subject];
+        assert!(
+            tally.excess_ppm > was.excess_ppm
+                || !after[late].tallies.contains_key(&(time, *subject))
+        );
+    }
+    assert_ne!(before[late].scores, after[late].scores);
+    assert_eq!(
+        before.last().unwrap().scores,
+        after.last().unwrap().scores,
+        "the hour has left the window"
+    );
+}

@@ -1,0 +1,149 @@
+//! The reference: the same stages in a plain loop, with no shards, and with every score
+//! computed afresh from all that has happened.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
+use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Tick, Time};
+use ampstream_operators::{Engine, Issue, Rated, Results};
+use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
+
+pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
+    let Engine { intervals, rater, forecaster, outlook, dispatcher, .. } = engine;
+    let lines = 0..engine.grid.lines.len();
+    let rate = |observed: &Observed| Ratings {
+        time: observed.time,
+        lines: rater.rate(lines.clone(), observed),
+    };
+
+    let mut readings = IntervalsState::default();
+    let mut scaler = forecaster.scaler_state();
+    let mut memory = forecaster.shard_state(lines.clone());
+    let mut injections = outlook.state();
+    let policies = engine.options.policies.iter();
+    let mut policies: Vec<_> =
+        policies.map(|&p| (p, DayAheadState::default(), RealTimeState::default())).collect();
+    let mut history = History::default();
+
+    let step = |Tick { records, event }| {
+        let mut results = Results::of(event);
+        for record in records {
+            intervals.insert(&mut readings, record);
+        }
+        match event {
+            Event::Open(time) => {
+                let opening = intervals.open(&mut readings, time);
+                let hours = outlook.expect(&mut injections, &opening);
+                if let Some(plan) = opening.plan {
+                    let forecast = forecaster.issue(&memory, time).unwrap();
+                    for (policy, day_ahead, real_time) in &mut policies {
+                        let schedule = dispatcher.plan(*policy, day_ahead, &hours, &forecast);
+                        assert_eq!(dispatcher.redispatch(real_time, schedule.as_ref(), None), []);
+                        results
+                            .schedules
+                            .extend(schedule.map(|schedule| (*policy, Arc::new(schedule))));
+                    }
+                    results.issue = Some(Arc::new(Issue { forecast, plan: Some(plan) }));
+                }
+            }
+            Event::Close { interval, last } => {
+                let closing = intervals.close(&mut readings, interval.start, last);
+                let ratings = rate(&closing.observed);
+                if let Some(signal) = forecaster.scale(&mut scaler, &ratings) {
+                    forecaster.advance(&mut memory, &signal).unwrap();
+                }
+                let injections = outlook.observe(&mut injections, &closing.observed);
+                let actual = Actual { injections, ratings: ratings.clone() };
+                for (policy, day_ahead, real_time) in &mut policies {
+                    let schedule = dispatcher.review(*policy, day_ahead, &actual, last);
+                    let dispatched =
+                        dispatcher.redispatch(real_time, schedule.as_ref(), Some(&actual));
+                    results
+                        .schedules
+                        .extend(schedule.map(|schedule| (*policy, Arc::new(schedule))));
+                    results
+                        .dispatches
+                        .extend((!dispatched.is_empty()).then(|| (*policy, Arc::new(dispatched))));
+                }
+                let revised = closing.revised.iter().map(rate).collect();
+                results.rated = Some(Arc::new(Rated { ratings, revised }));
+            }
+        }
+        history.score(engine, &mut results);
+        results
+    };
+    ticks.into_iter().map(step).collect()
+}
+
+#[derive(Default)]
+struct History {
+    promises: BTreeMap<Time, BTreeMap<Subject, Limits>>,
+    outcomes: BTreeMap<Time, Outcomes>,
+    costs: BTreeMap<Policy, BTreeMap<Time, CostRate>>,
+    tallies: BTreeMap<(Time, Subject), Tally>,
+    scores: Scores,
+}
+
+impl History {
+    fn score(&mut self, engine: &Engine, results: &mut Results) {
+        let facts = facts(engine, results);
+        if !facts.is_empty() {
+            for (time, fact) in facts {
+                match fact {
+                    Fact::Promise(subject, limits) => {
+                        drop(self.promises.entry(time).or_default().insert(subject, limits))
+                    }
+                    Fact::Outcome(outcomes) => drop(self.outcomes.insert(time, outcomes)),
+                    Fact::Cost(policy, rate) => {
+                        drop(self.costs.entry(policy).or_default().insert(time, rate))
+                    }
+                }
+            }
+            results.tallies =
+                self.rescore(engine, engine.ledger.window_start(results.event.time()));
+        }
+        results.scores = self.scores.clone();
+    }
+
+    /// Scores the window from `start`, and returns the tallies that have changed.
+    fn rescore(&mut self, engine: &Engine, start: Time) -> BTreeMap<(Time, Subject), Tally> {
+        let mut changed = BTreeMap::new();
+        self.scores = Scores::default();
+        for (&time, outcomes) in self.outcomes.range(start..) {
+            for (&subject, limits) in &self.promises[&engine.calendar.hour(time).start] {
+                let tally = Tally::of(&engine.grid, limits, outcomes);
+                *self.scores.risk.entry(subject).or_default() += tally;
+                if self.tallies.insert((time, subject), tally) != Some(tally) {
+                    changed.insert((time, subject), tally);
+                }
+            }
+        }
+        self.scores.risk.retain(|_, tally| tally.count > 0);
+        for (&policy, costs) in &self.costs {
+            self.scores
+                .cost
+                .insert(policy, CostScore::of(costs.range(start..).map(|(_, &rate)| rate)));
+        }
+        changed
+    }
+}
+
+fn facts(engine: &Engine, results: &Results) -> Vec<(Time, Fact)> {
+    let mut facts = Vec::new();
+    if let Some(rated) = &results.rated {
+        facts.extend(rated.revised.iter().chain([&rated.ratings]).map(Fact::ratings));
+    }
+    if let Some(issue) = &results.issue {
+        facts.extend(Fact::forecast(&issue.forecast, issue.plan.unwrap()));
+    }
+    for (&policy, schedule) in &results.schedules {
+        facts.extend(Fact::schedule(policy, schedule));
+    }
+    for (&policy, intervals) in &results.dispatches {
+        facts.extend(
+            intervals.iter().map(|dispatch| Fact::dispatch(policy, dispatch, &engine.calendar)),
+        );
+    }
+    facts
+}
