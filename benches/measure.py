@@ -1,0 +1,33 @@
+"""Runs a program, and says what it cost."""
+
+import json
+import subprocess
+import tempfile
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).parent.parent
+
+
+@dataclass(frozen=True)
+class Cost:
+    wall_s: float
+    cpu_s: float
+    peak_mb: float
+
+
+def release_binary() -> str:
+    """Builds ampstream if need be, and returns its path."""
+    subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
+    command = ["cargo", "metadata", "--format-version=1", "--no-deps"]
+    metadata = json.loads(subprocess.check_output(command, cwd=ROOT))
+    return str(Path(metadata["target_directory"]) / "release" / "ampstream")
+
+
+def measure(command: list[str]) -> Cost:
+    """GNU time starts the program, since a direct child would inherit our own peak memory."""
+    with tempfile.NamedTemporaryFile("r") as report:
+        timed = ["time", "--format=%e %U %S %M", f"--output={report.name}", *command]
+        subprocess.run(timed, check=True, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+        wall_s, user_s, system_s, peak_kb = map(float, report.read().split())
+    return Cost(wall_s, user_s + system_s, peak_kb / 1000)

@@ -1,0 +1,103 @@
+//! `ampstream check`: what a case holds and lacks.
+
+use std::path::PathBuf;
+
+use ampstream_case::{Case, Survey, TableSurvey};
+use ampstream_dispatch::Dispatcher;
+use ampstream_grid::{GeneratorKind, Grid, Series};
+use ampstream_thermal::Rater;
+
+use crate::failure::bad_input;
+use crate::terminal::{self, grouped, percent};
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// The case folder
+    case: PathBuf,
+}
+
+pub fn run(args: &Args) -> anyhow::Result<()> {
+    let case = Case::open(&args.case).map_err(bad_input)?;
+    let survey = case.survey().map_err(bad_input)?;
+    let Case { name, grid, calendar, settings, .. } = &case;
+    let rater = Rater::new(grid, calendar, &settings.rating).map_err(bad_input)?;
+    Dispatcher::new(grid, calendar, &settings.dispatch).map_err(bad_input)?;
+
+    let synthetic = if settings.synthetic { " It is synthetic." } else { "" };
+    let mut lines = vec![
+        format!("{name} is a valid case.{synthetic}"),
+        assets(grid),
+        format!(
+            "Time zone {}, intervals of {} minutes.",
+            settings.time_zone, settings.step_minutes
+        ),
+    ];
+    if !survey.tables.is_empty() {
+        let header = ["series", "rows", "assets", "gaps", "from", "to"];
+        lines.push(format!("\n{}\n", terminal::table(header, survey.tables.iter().map(row))));
+    }
+    lines.extend(lacks(grid, &survey).map(|lack| format!("lacks {lack}")));
+    let warnings = [case.warnings.clone(), survey.warnings.clone(), rater.warnings()].concat();
+    lines.extend(warnings.iter().map(|warning| format!("note: {warning}")));
+    Ok(terminal::print(lines.join("\n"))?)
+}
+
+fn assets(grid: &Grid) -> String {
+    format!(
+        "Buses: {}. Lines: {}. Generators: {}, of which {} renewable. Weather stations: {}.",
+        grid.buses.len(),
+        grid.lines.len(),
+        grid.generators.len(),
+        renewables(grid),
+        grid.stations.len(),
+    )
+}
+
+fn renewables(grid: &Grid) -> usize {
+    grid.generators.iter().filter(|unit| unit.kind == GeneratorKind::Renewable).count()
+}
+
+fn row(table: &TableSurvey) -> [String; 6] {
+    [
+        table.file_name.clone(),
+        grouped(table.rows as f64),
+        table.assets.to_string(),
+        percent(Some(table.missing_share)),
+        table.span.map_or("-".into(), |span| span.start.to_string()),
+        table.span.map_or("-".into(), |span| span.end.to_string()),
+    ]
+}
+
+/// Each missing table that matters to this grid, with what follows from that.
+fn lacks(grid: &Grid, survey: &Survey) -> impl Iterator<Item = &'static str> {
+    let no = |series, forecast| {
+        !survey.tables.iter().any(|table| (table.series, table.is_forecast) == (series, forecast))
+    };
+    let (no_weather, no_ratings) = (no(Series::Weather, false), no(Series::Ratings, false));
+    let dispatched = !grid.generators.is_empty();
+    let has_renewables = renewables(grid) > 0;
+    [
+        (no_weather && no_ratings, "weather and ratings: every line keeps its static rating"),
+        (
+            no_weather && !no_ratings,
+            "weather: a gap in the measured ratings falls back to the static rating",
+        ),
+        (no_ratings && !no_weather, "measured ratings: lines are rated from the weather"),
+        (!dispatched, "generators: lines are rated and forecast, and nothing is dispatched"),
+        (dispatched && no(Series::Load, false), "load: there is no observed demand to meet"),
+        (
+            dispatched && no(Series::Load, true),
+            "load_forecast: days are planned with the load of the day before",
+        ),
+        (
+            has_renewables && no(Series::Renewables, false),
+            "renewables: there is no observed output to take",
+        ),
+        (
+            has_renewables && no(Series::Renewables, true),
+            "renewables_forecast: days are planned with the output of the day before",
+        ),
+    ]
+    .into_iter()
+    .filter_map(|(lacking, consequence)| lacking.then_some(consequence))
+}

@@ -1,0 +1,74 @@
+//! `ampstream demo`: a synthetic case, replayed.
+
+use std::path::{Path, PathBuf};
+
+use ampstream_case::Case;
+use ampstream_synthetic::{Spec, write_case};
+use anyhow::Context;
+
+use super::engine_args::EngineArgs;
+use super::replay;
+use crate::failure::bad_input;
+use crate::terminal;
+
+const POLICIES: [&str; 4] = ["static", "q05", "true-rating", "oracle"];
+
+#[derive(clap::Args)]
+pub struct Args {
+    /// Keep the results in this folder, and the case in its `case` folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// The size of the grid
+    #[arg(long, value_name = "N", default_value_t = Spec::default().buses)]
+    buses: usize,
+    /// The days to generate
+    #[arg(long, value_name = "N", default_value_t = Spec::default().days)]
+    days: u32,
+    /// The same seed gives the same grid and weather
+    #[arg(long, value_name = "N", default_value_t = Spec::default().seed)]
+    seed: u64,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+pub fn run(Args { out, buses, days, seed, engine }: Args) -> anyhow::Result<()> {
+    let scratch;
+    let folder = match &out {
+        Some(folder) => folder,
+        None => {
+            scratch = tempfile::tempdir().context("cannot make a temporary folder")?;
+            scratch.path()
+        }
+    };
+    let case = folder.join("case");
+    refuse_a_real_case(&case)?;
+    write_case(&Spec { buses, days, seed }, &case).map_err(bad_input)?;
+
+    let policies = POLICIES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?;
+    let replay = replay::Args {
+        case,
+        out: folder.into(),
+        from: None,
+        to: None,
+        policies,
+        hourly_forecasts: false,
+        engine,
+    };
+    terminal::print(replay::replay(&replay)?)?;
+    match out {
+        Some(folder) => tracing::info!("the case and its results are in {}", folder.display()),
+        None => tracing::info!("add --out DIR to keep the case and its results"),
+    }
+    Ok(())
+}
+
+fn refuse_a_real_case(folder: &Path) -> anyhow::Result<()> {
+    let holds_files = folder.read_dir().is_ok_and(|mut files| files.next().is_some());
+    if holds_files && !Case::open(folder).is_ok_and(|case| case.settings.synthetic) {
+        return Err(bad_input(format!(
+            "{} holds files that are no synthetic case: choose another --out",
+            folder.display()
+        )));
+    }
+    Ok(())
+}

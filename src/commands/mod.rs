@@ -1,0 +1,26 @@
+//! One file for each command, and the options that several share.
+
+mod check;
+mod demo;
+mod engine_args;
+mod replay;
+
+#[derive(clap::Subcommand)]
+pub enum Command {
+    /// Generate a synthetic case, replay it and compare the policies
+    Demo(demo::Args),
+    /// Validate a case, and say what it holds and lacks
+    Check(check::Args),
+    /// Run the dataflow on a case's files
+    Replay(replay::Args),
+}
+
+impl Command {
+    pub fn run(self) -> anyhow::Result<()> {
+        match self {
+            Self::Demo(args) => demo::run(args),
+            Self::Check(args) => check::run(&args),
+            Self::Replay(args) => replay::run(&args),
+        }
+    }
+}

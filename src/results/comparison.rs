@@ -1,0 +1,124 @@
+//! The summary as it is printed at the end of a run.
+
+use std::fmt;
+
+use ampstream_dispatch::Outcome;
+use ampstream_grid::Source;
+
+use super::summary::{PolicySummary, Summary};
+use crate::terminal::{grouped, percent, table};
+
+impl fmt::Display for Summary {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        writeln!(f, "{}, {} to {}", self.case, self.period.from, self.period.to)?;
+        if self.synthetic {
+            writeln!(
+                f,
+                "This case is synthetic: its figures show how the engine works, not what a real grid gains."
+            )?;
+        }
+        self.fmt_ratings(f)?;
+        self.fmt_forecasts(f)?;
+        if self.policies.is_empty() {
+            return Ok(());
+        }
+        let header = [
+            "policy",
+            "day-ahead",
+            "redispatch",
+            "shedding",
+            "total",
+            "CVaR 10 %",
+            "planned\ncurtailment",
+            "actual\ncurtailment",
+            "exceedance",
+        ];
+        writeln!(f, "\n{}\n", table(header, self.policies.iter().map(row)))?;
+        writeln!(
+            f,
+            "Costs are means per hour; CVaR is the mean total of the costliest 10 % of hours."
+        )?;
+        write!(
+            f,
+            "Curtailment is in MWh. Exceedance is how often a planned limit lay above the actual rating."
+        )?;
+        self.fmt_flags(f)
+    }
+}
+
+impl Summary {
+    fn fmt_ratings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(ratio) = self.ratings.mean_ratio_to_static else { return Ok(()) };
+        let share = |source: &Source| {
+            let count = *self.ratings.by_source.get(source.name()).filter(|&&count| count > 0)?;
+            Some(format!(
+                "{} {}",
+                percent(Some(count as f64 / self.ratings.line_intervals as f64)),
+                source.name()
+            ))
+        };
+        let sources: Vec<_> = Source::ALL.iter().filter_map(share).collect();
+        writeln!(f, "\nRatings average {ratio:.2} times the static ones: {}.", sources.join(", "))
+    }
+
+    fn fmt_forecasts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Some(score) = self.forecasts.quantile_score_percent else { return Ok(()) };
+        let exceedance = |name| {
+            format!("{} at {name}", percent(self.forecasts.exceedance.get(name).copied().flatten()))
+        };
+        let exceedances = ["q01", "q05", "q10"].map(exceedance).join(", ");
+        writeln!(
+            f,
+            "Day-ahead forecasts have a quantile score of {score:.2}, and exceed the rating {exceedances}."
+        )?;
+        if self.model.in_sample {
+            let trained = &self.model.training_period;
+            writeln!(
+                f,
+                "These figures are in-sample: the model was trained on {} to {}.",
+                trained.from, trained.to
+            )?;
+        }
+        Ok(())
+    }
+
+    /// What a reader must know before trusting the table.
+    fn fmt_flags(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let most = |count: &dyn Fn(&PolicySummary) -> u64| {
+            self.policies.iter().map(count).max().unwrap_or(0)
+        };
+        let ended = |outcome: Outcome| {
+            most(&|policy| policy.intervals_by_outcome.get(outcome.name()).copied().unwrap_or(0))
+        };
+        let flags = [
+            (
+                most(&|policy| policy.intervals_planned_from_the_past),
+                "were planned from the past, for want of a load or renewables forecast",
+            ),
+            (
+                most(&|policy| policy.intervals_with_gaps_filled),
+                "had gaps in load or renewables filled",
+            ),
+            (ended(Outcome::Tripped), "could only be dispatched by tripping output"),
+            (ended(Outcome::Failed), "had a failed solve"),
+        ];
+        let mut raised = flags.into_iter().filter(|&(intervals, _)| intervals > 0);
+        raised.try_for_each(|(intervals, what)| {
+            write!(f, "\nIntervals that {what}: {intervals}. See costs.parquet.")
+        })
+    }
+}
+
+fn row(policy: &PolicySummary) -> [String; 9] {
+    [
+        policy.policy.clone(),
+        grouped(policy.day_ahead_cost_per_h),
+        grouped(policy.redispatch_cost_per_h),
+        grouped(policy.shed_cost_per_h),
+        grouped(policy.total_cost_per_h),
+        grouped(policy.cvar_cost_per_h),
+        grouped(policy.planned_curtailed_mwh),
+        grouped(policy.curtailed_mwh),
+        percent(policy.exceedance),
+    ]
+}

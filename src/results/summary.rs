@@ -1,0 +1,163 @@
+//! `summary.json`.
+
+use std::collections::BTreeMap;
+
+use ampstream_case::Case;
+use ampstream_dispatch::Policy;
+use ampstream_forecast::Model;
+use ampstream_grid::{Quantile, Source, Span};
+use ampstream_scores::{CostScore, Subject};
+use serde::Serialize;
+
+use super::totals::{PolicyTotals, Totals};
+
+/// The quantiles whose pinball losses make up the quantile score.
+const SCORED_QUANTILES: [&str; 7] = ["q01", "q05", "q10", "q50", "q90", "q95", "q99"];
+
+/// What a run covered, and what came of it.
+#[derive(Serialize)]
+pub struct Summary {
+    format: u32,
+    ampstream_version: &'static str,
+    pub case: String,
+    pub synthetic: bool,
+    time_zone: String,
+    step_minutes: u32,
+    #[serde(flatten)]
+    pub period: Period,
+    pub model: ModelSummary,
+    pub ratings: RatingsSummary,
+    pub forecasts: ForecastsSummary,
+    pub policies: Vec<PolicySummary>,
+}
+
+#[derive(Serialize)]
+pub struct Period {
+    pub from: String,
+    pub to: String,
+}
+
+#[derive(Serialize)]
+pub struct ModelSummary {
+    name: String,
+    trained_on: String,
+    pub training_period: Period,
+    /// Whether the run overlaps the training period, which flatters the forecasts.
+    pub in_sample: bool,
+    runtime: String,
+}
+
+#[derive(Serialize)]
+pub struct RatingsSummary {
+    pub line_intervals: u64,
+    pub by_source: BTreeMap<&'static str, u64>,
+    pub mean_ratio_to_static: Option<f64>,
+}
+
+/// The forecasts behind the schedules, over the hours that they were made for.
+#[derive(Serialize)]
+pub struct ForecastsSummary {
+    pub quantile_score_percent: Option<f64>,
+    pub exceedance: BTreeMap<&'static str, Option<f64>>,
+}
+
+#[derive(Serialize)]
+pub struct PolicySummary {
+    pub policy: String,
+    hours: f64,
+    pub day_ahead_cost_per_h: f64,
+    pub redispatch_cost_per_h: f64,
+    pub shed_cost_per_h: f64,
+    pub total_cost_per_h: f64,
+    pub cvar_cost_per_h: f64,
+    pub planned_curtailed_mwh: f64,
+    pub curtailed_mwh: f64,
+    shed_mwh: f64,
+    pub exceedance: Option<f64>,
+    pub intervals_by_outcome: BTreeMap<&'static str, u64>,
+    pub intervals_planned_from_the_past: u64,
+    pub intervals_with_gaps_filled: u64,
+}
+
+impl Summary {
+    pub fn new(case: &Case, model: &Model, period: Span, totals: &Totals) -> Self {
+        let card = model.card();
+        Self {
+            format: super::FORMAT,
+            ampstream_version: env!("CARGO_PKG_VERSION"),
+            case: case.name.clone(),
+            synthetic: case.settings.synthetic,
+            time_zone: case.settings.time_zone.clone(),
+            step_minutes: case.settings.step_minutes,
+            period: period.into(),
+            model: ModelSummary {
+                name: card.name.clone(),
+                trained_on: card.trained_on.clone(),
+                training_period: card.training_period.into(),
+                in_sample: period.overlap(card.training_period).is_some(),
+                runtime: model.runtime().to_owned(),
+            },
+            ratings: ratings(totals),
+            forecasts: forecasts(totals),
+            policies: totals
+                .policies
+                .iter()
+                .map(|(&name, of_policy)| policy(name, of_policy, totals))
+                .collect(),
+        }
+    }
+}
+
+impl From<Span> for Period {
+    fn from(span: Span) -> Self {
+        Self { from: span.start.to_string(), to: span.end.to_string() }
+    }
+}
+
+fn ratings(totals: &Totals) -> RatingsSummary {
+    let line_intervals: u64 = totals.sources.values().sum();
+    RatingsSummary {
+        line_intervals,
+        by_source: Source::ALL
+            .map(|source| (source.name(), totals.sources.get(&source).copied().unwrap_or(0)))
+            .into(),
+        mean_ratio_to_static: (line_intervals > 0)
+            .then(|| totals.rating_to_static / line_intervals as f64),
+    }
+}
+
+fn forecasts(totals: &Totals) -> ForecastsSummary {
+    let tally = |quantile| totals.tally(Subject::Forecast(quantile));
+    let scored = Quantile::all().filter(|quantile| SCORED_QUANTILES.contains(&quantile.name()));
+    let loss: Option<f64> = scored.map(|quantile| tally(quantile).pinball_loss(quantile)).sum();
+    ForecastsSummary {
+        quantile_score_percent: loss.map(|loss| 100.0 * loss / SCORED_QUANTILES.len() as f64),
+        exceedance: Quantile::all()
+            .map(|quantile| (quantile.name(), tally(quantile).exceedance()))
+            .collect(),
+    }
+}
+
+fn policy(policy: Policy, of_policy: &PolicyTotals, totals: &Totals) -> PolicySummary {
+    let &PolicyTotals { hours, costs, .. } = of_policy;
+    PolicySummary {
+        policy: policy.to_string(),
+        hours,
+        day_ahead_cost_per_h: costs.day_ahead / hours,
+        redispatch_cost_per_h: costs.redispatch / hours,
+        shed_cost_per_h: costs.shed / hours,
+        total_cost_per_h: costs.total() / hours,
+        cvar_cost_per_h: CostScore::of(of_policy.rates.iter().copied()).cvar.per_h(),
+        planned_curtailed_mwh: of_policy.planned_curtailed_mwh,
+        curtailed_mwh: of_policy.curtailed_mwh,
+        shed_mwh: of_policy.shed_mwh,
+        exceedance: totals.tally(Subject::Policy(policy)).exceedance(),
+        intervals_by_outcome: of_policy
+            .outcomes
+            .iter()
+            .map(|(outcome, &count)| (outcome.name(), count))
+            .collect(),
+        intervals_planned_from_the_past: of_policy.planned_from_the_past,
+        intervals_with_gaps_filled: of_policy.gaps_filled,
+    }
+}

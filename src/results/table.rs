@@ -1,0 +1,95 @@
+//! The result tables as Parquet files.
+
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+
+use anyhow::Context;
+use arrow_array::RecordBatch;
+use arrow_schema::{DataType, SchemaRef};
+use parquet::arrow::ArrowWriter;
+use parquet::basic::{Compression, Encoding, ZstdLevel};
+use parquet::file::metadata::KeyValue;
+use parquet::file::properties::WriterProperties;
+
+/// Rows held in memory before they go to the file.
+const ROW_GROUP_ROWS: usize = 1 << 18;
+
+/// A table of results.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Table {
+    Ratings,
+    Forecasts,
+    Dispatch,
+    Costs,
+    Shedding,
+    Scores,
+}
+
+impl Table {
+    pub const ALL: [Self; 6] =
+        [Self::Ratings, Self::Forecasts, Self::Dispatch, Self::Costs, Self::Shedding, Self::Scores];
+
+    pub fn file_name(self) -> &'static str {
+        match self {
+            Self::Ratings => "ratings.parquet",
+            Self::Forecasts => "forecasts.parquet",
+            Self::Dispatch => "dispatch.parquet",
+            Self::Costs => "costs.parquet",
+            Self::Shedding => "shedding.parquet",
+            Self::Scores => "scores.parquet",
+        }
+    }
+}
+
+/// Writes a file into a folder for each table that is given a batch, even an empty one.
+pub struct TableFiles {
+    folder: PathBuf,
+    open: BTreeMap<Table, ArrowWriter<File>>,
+}
+
+impl TableFiles {
+    pub fn new(folder: &Path) -> Self {
+        Self { folder: folder.to_owned(), open: BTreeMap::new() }
+    }
+
+    pub fn write(&mut self, table: Table, batch: &RecordBatch) -> anyhow::Result<()> {
+        let path = || self.folder.join(table.file_name());
+        let failed = || format!("cannot write {}", path().display());
+        let writer = match self.open.entry(table) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => {
+                entry.insert(create(&path(), batch.schema()).with_context(failed)?)
+            }
+        };
+        writer.write(batch).with_context(failed)
+    }
+
+    /// Completes every file, and waits until it is on the disk.
+    pub fn close(&mut self) -> anyhow::Result<()> {
+        while let Some((table, writer)) = self.open.pop_first() {
+            let failed =
+                || format!("cannot write {}", self.folder.join(table.file_name()).display());
+            writer.into_inner().with_context(failed)?.sync_all().with_context(failed)?;
+        }
+        Ok(())
+    }
+}
+
+fn create(path: &Path, schema: SchemaRef) -> anyhow::Result<ArrowWriter<File>> {
+    let format = KeyValue::new("ampstream.format".into(), super::FORMAT.to_string());
+    let mut properties = WriterProperties::builder()
+        .set_compression(Compression::ZSTD(ZstdLevel::default()))
+        .set_max_row_group_row_count(Some(ROW_GROUP_ROWS))
+        .set_key_value_metadata(Some(vec![format]));
+    // Measurements hardly repeat, so a dictionary of them would only cost time.
+    for field in schema.fields().iter().filter(|field| field.data_type().is_floating()) {
+        properties = properties.set_column_dictionary_enabled(field.name().as_str().into(), false);
+        if field.data_type() == &DataType::Float32 {
+            properties = properties
+                .set_column_encoding(field.name().as_str().into(), Encoding::BYTE_STREAM_SPLIT);
+        }
+    }
+    Ok(ArrowWriter::try_new(File::create(path)?, schema, Some(properties.build()))?)
+}

@@ -1,0 +1,85 @@
+//! Sums over everything that has been recorded.
+
+use std::collections::BTreeMap;
+
+use ampstream_dispatch::{Costs, Dispatch, Outcome, Policy};
+use ampstream_grid::{Basis, Grid, Ratings, Source, Time};
+use ampstream_scores::{CostRate, Subject, Tally};
+use serde::{Deserialize, Serialize};
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Totals {
+    /// Line-intervals, by what their rating rests on.
+    pub sources: BTreeMap<Source, u64>,
+    /// The sum of their ratings, each divided by the line's static rating.
+    pub rating_to_static: f64,
+    pub policies: BTreeMap<Policy, PolicyTotals>,
+    /// Tallies that a correction may still replace.
+    open: BTreeMap<(Time, Subject), Tally>,
+    settled: BTreeMap<Subject, Tally>,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct PolicyTotals {
+    pub hours: f64,
+    pub costs: Costs,
+    /// Of each interval, for the CVaR.
+    pub rates: Vec<CostRate>,
+    pub planned_curtailed_mwh: f64,
+    pub curtailed_mwh: f64,
+    pub shed_mwh: f64,
+    /// Intervals, by the worse of how their schedule and their redispatch ended.
+    pub outcomes: BTreeMap<Outcome, u64>,
+    /// Intervals that were planned without a forecast of all load and renewables.
+    pub planned_from_the_past: u64,
+    /// Intervals that were dispatched without an observation of all load and renewables.
+    pub gaps_filled: u64,
+}
+
+impl Totals {
+    pub fn add_ratings(&mut self, grid: &Grid, ratings: &Ratings) {
+        for (line, rating) in grid.lines.iter().zip(&ratings.lines) {
+            *self.sources.entry(rating.source).or_default() += 1;
+            self.rating_to_static += rating.mva / line.static_mva;
+        }
+    }
+
+    pub fn add_dispatch(&mut self, policy: Policy, dispatch: &Dispatch, hours: f64) {
+        let totals = self.policies.entry(policy).or_default();
+        totals.hours += hours;
+        totals.costs.day_ahead += dispatch.costs.day_ahead;
+        totals.costs.redispatch += dispatch.costs.redispatch;
+        totals.costs.shed += dispatch.costs.shed;
+        totals.rates.push(CostRate::from_per_h(dispatch.costs.total() / hours));
+        totals.planned_curtailed_mwh += dispatch.planned_curtailed_mw * hours;
+        totals.curtailed_mwh += dispatch.curtailed_mw * hours;
+        totals.shed_mwh += dispatch.shed_mw.iter().sum::<f64>() * hours;
+        *totals.outcomes.entry(dispatch.outcome.max(dispatch.planned_outcome)).or_default() += 1;
+        let planned = dispatch.planned_load_basis.max(dispatch.planned_renewables_basis);
+        totals.planned_from_the_past += u64::from(planned > Basis::Forecast);
+        totals.gaps_filled +=
+            u64::from(dispatch.load_basis.max(dispatch.renewables_basis) > Basis::Observed);
+    }
+
+    /// Adds tallies, or replaces those of the same interval and subject.
+    pub fn set_tallies<'a>(
+        &mut self,
+        tallies: impl Iterator<Item = (&'a (Time, Subject), &'a Tally)>,
+    ) {
+        self.open.extend(tallies);
+    }
+
+    /// Sums up the tallies that can no longer be replaced.
+    pub fn settle_before(&mut self, time: Time) {
+        while let Some(entry) = self.open.first_entry().filter(|entry| entry.key().0 < time) {
+            let ((_, subject), tally) = entry.remove_entry();
+            *self.settled.entry(subject).or_default() += tally;
+        }
+    }
+
+    pub fn tally(&self, subject: Subject) -> Tally {
+        let mut sum = self.settled.get(&subject).copied().unwrap_or_default();
+        self.open.iter().filter(|((_, of), _)| *of == subject).for_each(|(_, &tally)| sum += tally);
+        sum
+    }
+}

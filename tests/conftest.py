@@ -1,0 +1,39 @@
+"""Fixtures for the tests that use ampstream as its users do: through the binary and its files."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from harness import ALL_POLICIES, ampstream, replay
+
+
+@pytest.fixture(scope="session")
+def data():
+    folder = os.environ.get("AMPSTREAM_DATA")
+    if not folder:
+        pytest.skip("AMPSTREAM_DATA is not set")
+    return Path(folder)
+
+
+@pytest.fixture(scope="session")
+def texas_year(data, tmp_path_factory):
+    return replay(data / "tx123-2019", tmp_path_factory.mktemp("texas"), *ALL_POLICIES)
+
+
+@pytest.fixture(scope="session")
+def small_case(tmp_path_factory):
+    """Twelve days of a small synthetic grid. Tests that change it take `case`."""
+    out = tmp_path_factory.mktemp("small")
+    ampstream("demo", "--out", out, "--buses", 12, "--days", 12)
+    return out / "case"
+
+
+@pytest.fixture(scope="session")
+def small_run(small_case, tmp_path_factory):
+    return replay(small_case, tmp_path_factory.mktemp("small-run"), *ALL_POLICIES)
+
+
+@pytest.fixture
+def case(small_case, tmp_path):
+    return Path(shutil.copytree(small_case, tmp_path / "case"))

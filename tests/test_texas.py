@@ -1,0 +1,90 @@
+"""The Texas cases, against figures from an independent solver and from LightGBM."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from harness import QUANTILES, replay
+from power_flow import assert_feasible
+
+TEST_START = pd.Timestamp("2019-10-01T00:00-06:00")
+
+# Mean hourly day-ahead and total cost of 2019, from HiGHS on the angle formulation.
+REFERENCE_COSTS = {
+    "static": (587_648, 594_941),
+    "true-rating": (558_786, 585_820),
+    "oracle": (552_009, 558_231),
+}
+LIGHTGBM_QUANTILE_SCORE = 3.06
+
+
+def day_ahead_forecasts(case, run, start):
+    """Leads of 1 to 24 hours from `start` on, beside the actual and the static rating."""
+    forecasts = run.table("forecasts", filters=[("issued", ">=", start)])
+    forecasts = forecasts[forecasts.time - forecasts.issued < pd.Timedelta(hours=24)]
+    static = pd.read_csv(case / "lines.csv")[["line", "static_mva"]]
+    return forecasts.merge(run.table("ratings"), on=["time", "line"]).merge(static, on="line")
+
+
+def quantile_score(rows):
+    def loss(name):
+        error = (rows.mva - rows[name]) / rows.static_mva
+        return np.maximum(QUANTILES[name] * error, (QUANTILES[name] - 1) * error).mean()
+
+    return 100 * np.mean([loss(name) for name in ("q01", "q05", "q10", "q50", "q90", "q95", "q99")])
+
+
+@pytest.mark.parametrize("policy", REFERENCE_COSTS)
+def test_the_year_costs_what_an_independent_solver_finds(texas_year, policy):
+    costs = texas_year.table("costs").query("policy == @policy")
+    day_ahead, total = REFERENCE_COSTS[policy]
+    assert len(costs) == 8760
+    assert costs.day_ahead_cost.mean() == pytest.approx(day_ahead, rel=0.0005)
+    assert costs.total_cost.mean() == pytest.approx(total, rel=0.003)
+    assert set(costs.outcome) == {"optimal"}
+
+
+@pytest.mark.parametrize("policy", ["static", "q05", "true-rating", "oracle"])
+def test_flows_respect_every_actual_rating(data, texas_year, policy):
+    loading = assert_feasible(data / "tx123-2019", texas_year, policy)
+    assert (loading > 0.9999).sum() > 1000, "the ratings never bind, so this shows nothing"
+
+
+def test_measured_ratings_take_precedence(data, texas_year):
+    ratings = texas_year.table("ratings")
+    measured = pd.read_parquet(data / "tx123-2019" / "ratings.parquet").set_index("time")
+    assert set(ratings.source) == {"measured"}
+    assert (
+        ratings.pivot(index="time", columns="line", values="mva")[measured.columns] == measured
+    ).all(axis=None)
+
+
+def test_forecasts_beat_lightgbm_on_the_test_period(data, texas_year):
+    rows = day_ahead_forecasts(data / "tx123-2019", texas_year, TEST_START)
+    assert len(rows) == 92 * 24 * 255
+    assert pd.Timestamp(texas_year.summary["model"]["training_period"]["to"]) <= TEST_START
+    assert quantile_score(rows) <= LIGHTGBM_QUANTILE_SCORE
+
+
+def test_planning_with_q05_is_cheaper_than_static_on_the_test_period(texas_year):
+    costs = texas_year.table("costs", filters=[("time", ">=", TEST_START)])
+    mean = costs.groupby("policy").total_cost.mean()
+    assert mean["q05"] < mean["static"]
+
+
+def test_only_a_replay_of_the_training_period_is_in_sample(data, texas_year, tmp_path):
+    assert texas_year.summary["model"]["in_sample"]
+    assert "in-sample" in texas_year.stdout
+    later = replay(data / "tx123-2019", tmp_path, "--from=2019-10-01", "--to=2019-10-03")
+    assert not later.summary["model"]["in_sample"]
+    assert "in-sample" not in later.stdout
+
+
+def test_three_years_of_airport_weather_replay_without_generators(data, tmp_path):
+    run = replay(data / "tx123-weather", tmp_path)
+    ratings = run.table("ratings")
+    assert len(ratings) == 3 * 8760 * 255
+    assert ratings.mva.between(0, 20_000).all()
+    share = ratings.source.value_counts(normalize=True)
+    assert 0.95 < share["weather"] < 1, "the real gaps must show as fallbacks"
+    assert run.summary["policies"] == []
+    assert not (run.folder / "dispatch.parquet").exists()
