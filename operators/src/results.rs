@@ -33,7 +33,8 @@ pub struct Results {
     pub schedules: BTreeMap<Policy, Arc<Schedule>>,
     /// The intervals that were dispatched. A hindsight policy gives a whole day when it ends.
     pub dispatches: BTreeMap<Policy, Arc<Vec<Dispatch>>>,
-    /// The tallies of single intervals that are new, or replace those given before.
+    /// The tallies of single intervals that are new, or replace those given before. After a
+    /// restore, those of the whole window are given once more.
     pub tallies: BTreeMap<(Time, Subject), Tally>,
     /// The rolling scores after the event.
     pub scores: Scores,
@@ -125,15 +126,13 @@ impl Collector {
         for (score, diff) in changes {
             match (score, diff > 0) {
                 (Scored::Interval(time, subject, tally), true) => {
-                    drop(results.tallies.insert((time, subject), tally))
+                    _ = results.tallies.insert((time, subject), tally)
                 }
                 (Scored::Interval(..), false) => {}
-                (Scored::Risk(subject, tally), true) => {
-                    drop(self.scores.risk.insert(subject, tally))
-                }
-                (Scored::Risk(subject, _), false) => drop(self.scores.risk.remove(&subject)),
-                (Scored::Cost(policy, cost), true) => drop(self.scores.cost.insert(policy, cost)),
-                (Scored::Cost(policy, _), false) => drop(self.scores.cost.remove(&policy)),
+                (Scored::Risk(subject, tally), true) => _ = self.scores.risk.insert(subject, tally),
+                (Scored::Risk(subject, _), false) => _ = self.scores.risk.remove(&subject),
+                (Scored::Cost(policy, cost), true) => _ = self.scores.cost.insert(policy, cost),
+                (Scored::Cost(policy, _), false) => _ = self.scores.cost.remove(&policy),
             }
         }
         results.scores = self.scores.clone();

@@ -5,6 +5,7 @@
 
 mod sequential;
 
+use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
@@ -56,6 +57,10 @@ impl Scenario {
             results.extend(rest);
             saved = postcard::to_stdvec(&snapshot).unwrap();
             flow.finish();
+        }
+        let mut known = BTreeMap::new();
+        for results in &mut results {
+            results.tallies.retain(|&key, &mut tally| known.insert(key, tally) != Some(tally));
         }
         results
     }

@@ -92,11 +92,11 @@ impl History {
             for (time, fact) in facts {
                 match fact {
                     Fact::Promise(subject, limits) => {
-                        drop(self.promises.entry(time).or_default().insert(subject, limits))
+                        _ = self.promises.entry(time).or_default().insert(subject, limits)
                     }
-                    Fact::Outcome(outcomes) => drop(self.outcomes.insert(time, outcomes)),
+                    Fact::Outcome(outcomes) => _ = self.outcomes.insert(time, outcomes),
                     Fact::Cost(policy, rate) => {
-                        drop(self.costs.entry(policy).or_default().insert(time, rate))
+                        _ = self.costs.entry(policy).or_default().insert(time, rate)
                     }
                 }
             }
