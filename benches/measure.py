@@ -1,6 +1,7 @@
 """Runs a program, and says what it cost."""
 
 import json
+import os
 import subprocess
 import tempfile
 from dataclasses import dataclass
@@ -17,7 +18,9 @@ class Cost:
 
 
 def release_binary() -> str:
-    """Builds ampstream if need be, and returns its path."""
+    """The path of ampstream, built if need be, unless AMPSTREAM_BIN names another."""
+    if path := os.environ.get("AMPSTREAM_BIN"):
+        return path
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
     command = ["cargo", "metadata", "--format-version=1", "--no-deps"]
     metadata = json.loads(subprocess.check_output(command, cwd=ROOT))

@@ -5,6 +5,7 @@ usage: python benches/replay_year.py CASE
 
 import argparse
 import logging
+import statistics
 import tempfile
 import time
 from pathlib import Path
@@ -14,7 +15,7 @@ import pypsa
 from measure import measure, release_binary
 
 # PyPSA takes a quarter of an hour for a year, so its time is scaled up from these days.
-SAMPLED_DAYS = (15, 105, 195, 285)
+SAMPLED_DAYS = (15, 88, 161, 234, 307)
 
 
 def pypsa_cpu_s_per_day(case: Path) -> float:
@@ -29,8 +30,9 @@ def pypsa_cpu_s_per_day(case: Path) -> float:
     units = units[units.pmax_mw > 0]
     ramp = units.ramp_mw_per_h / units.pmax_mw
 
-    start = time.process_time()
+    spent_s = []
     for day in SAMPLED_DAYS:
+        start = time.process_time()
         hours = load.index[24 * day : 24 * (day + 1)]
         network = pypsa.Network()
         network.set_snapshots(hours)
@@ -56,10 +58,12 @@ def pypsa_cpu_s_per_day(case: Path) -> float:
             ramp_limit_up=ramp,
             ramp_limit_down=ramp,
         )
-        status, _ = network.optimize(solver_name="highs", log_to_console=False)
+        status, _ = network.optimize(solver_name="highs", log_to_console=False, progress=False)
         if status != "ok":
             raise RuntimeError(f"PyPSA did not solve day {day}")
-    return (time.process_time() - start) / len(SAMPLED_DAYS)
+        spent_s.append(time.process_time() - start)
+    # The first day also pays for imports, so the median is the fair one.
+    return statistics.median(spent_s)
 
 
 def main() -> None:
