@@ -1,74 +1,42 @@
 //! A running dataflow, as the thread that feeds it sees it.
 
-use std::num::NonZeroUsize;
-use std::sync::{Arc, OnceLock};
-use std::thread::JoinHandle;
-use std::time::{Duration, Instant};
+use std::sync::Arc;
 
 use ampstream_grid::Tick;
-use timely::WorkerConfig;
-use timely::communication::allocator::ProcessBuilder;
-use timely::communication::{Allocator, Hooks};
-use timely::dataflow::InputHandleVec;
-use timely::worker::Worker;
 
-use crate::plumbing::{Context, Courier};
-use crate::results::Collector;
-use crate::wiring::wire;
-use crate::{Engine, Results, Snapshot};
+use crate::workers::{Crew, Seat};
+use crate::{Engine, FlowError, Results, Snapshot, Workers};
 
 /// Events in flight at once: four days of hourly openings and closings. That keeps every worker
 /// busy while one schedules a day, and bounds memory.
 const IN_FLIGHT: usize = 192;
 
-/// How long a parked worker may take to notice that the run has failed.
-const PARK: Duration = Duration::from_millis(250);
-
-/// Why a run could not go on.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct FlowError(String);
-
 /// The dataflow on its workers, of which the calling thread is the first.
 pub struct Flow {
     first: Seat,
-    others: Vec<JoinHandle<()>>,
+    crew: Crew,
     /// What the flow was restored from. A part that has not run since is still in that state.
     restored: Snapshot,
-}
-
-/// One worker, with its ends of the dataflow.
-struct Seat {
-    ticks: InputHandleVec<i64, Tick>,
-    collector: Collector,
-    courier: Courier,
-    worker: Worker,
-    failure: Arc<OnceLock<String>>,
 }
 
 impl Flow {
     /// Starts the workers from a snapshot, which is empty for a new run.
     pub fn start(
         engine: Arc<Engine>,
-        workers: NonZeroUsize,
+        workers: Workers,
         snapshot: Snapshot,
     ) -> Result<Self, FlowError> {
-        let mut builders =
-            ProcessBuilder::new_typed_vector(workers.get(), Hooks::default().refill, None);
-        let failure = Arc::<OnceLock<String>>::default();
-        let follow = |builder| {
-            let (engine, failure) = (engine.clone(), failure.clone());
-            let thread = std::thread::Builder::new().name("worker".into());
-            thread.spawn(move || Seat::new(builder, engine, failure).follow())
-        };
-        let others = builders.drain(1..).map(follow).collect::<Result<_, _>>();
-        let others =
-            others.map_err(|error| FlowError(format!("cannot start a worker: {error}")))?;
-
-        let mut first = Seat::new(builders.remove(0), engine, failure);
+        let (mut first, crew) = workers.start(engine)?;
         first.courier.hand_out(snapshot.clone());
         first.work_until(|seat| seat.courier.reply())?;
-        Ok(Self { first, others, restored: snapshot })
+        Ok(Self { first, crew, restored: snapshot })
+    }
+
+    /// Lends these workers to the flow that the first process of a cluster feeds, until it ends.
+    pub fn follow(engine: Arc<Engine>, workers: Workers) -> Result<(), FlowError> {
+        let (first, crew) = workers.start(engine)?;
+        first.follow()?;
+        crew.join()
     }
 
     /// Sends a tick, whose event must come after that of the one before. Returns the results of
@@ -99,53 +67,13 @@ impl Flow {
     }
 
     /// Ends the run and waits for the other workers. Results not yet taken are dropped.
-    pub fn finish(self) {
-        self.first.follow();
-        for worker in self.others {
-            if let Err(panic) = worker.join() {
-                std::panic::resume_unwind(panic);
-            }
-        }
+    pub fn finish(self) -> Result<(), FlowError> {
+        self.first.follow()?;
+        self.crew.join()
     }
 
     fn drain_to(&mut self, pending: usize) -> Result<Vec<Results>, FlowError> {
         let excess = self.first.collector.pending().saturating_sub(pending);
         (0..excess).map(|_| self.first.work_until(|seat| seat.collector.take())).collect()
-    }
-}
-
-impl Seat {
-    fn new(builder: ProcessBuilder, engine: Arc<Engine>, failure: Arc<OnceLock<String>>) -> Self {
-        // A worker without a timer never parks.
-        let timer = Some(Instant::now());
-        let mut worker =
-            Worker::new(WorkerConfig::default(), Allocator::Process(builder.build()), timer);
-        let cx = Context { engine, states: Default::default(), failure: failure.clone() };
-        let mut ticks = InputHandleVec::new();
-        let collector = worker.dataflow(|scope| Collector::new(wire(ticks.to_stream(scope), &cx)));
-        let courier = worker.dataflow(|scope| Courier::new(scope, &cx));
-        Self { ticks, collector, courier, worker, failure }
-    }
-
-    fn work_until<T>(
-        &mut self,
-        mut done: impl FnMut(&mut Self) -> Option<T>,
-    ) -> Result<T, FlowError> {
-        loop {
-            if let Some(failure) = self.failure.get() {
-                return Err(FlowError(failure.clone()));
-            }
-            if let Some(value) = done(self) {
-                return Ok(value);
-            }
-            self.worker.step_or_park(Some(PARK));
-        }
-    }
-
-    /// Gives up the inputs, and works until everyone has done so or the run has failed.
-    fn follow(self) {
-        let Self { ticks, courier, mut worker, failure, .. } = self;
-        drop((ticks, courier));
-        while failure.get().is_none() && worker.step_or_park(Some(PARK)) {}
     }
 }

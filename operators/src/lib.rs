@@ -18,10 +18,12 @@ mod results;
 mod schedule_days;
 mod score;
 mod wiring;
+mod workers;
 
 pub use engine::{Engine, EngineError, Options};
-pub use flow::{Flow, FlowError};
+pub use flow::Flow;
 pub use forecast_ratings::Issue;
 pub use plumbing::Snapshot;
 pub use rate_lines::Rated;
 pub use results::Results;
+pub use workers::{FlowError, Stopwatch, Workers};

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Closing, Observed, Ratings};
+use ampstream_grid::{Closing, Observed, Ratings, Revised};
 use serde::{Deserialize, Serialize};
 use timely::dataflow::operators::vec::Map;
 
@@ -15,7 +15,14 @@ pub struct Rated {
     pub ratings: Ratings,
     /// Those of earlier intervals, as corrected readings now give them. They repair the scores,
     /// and change no forecast or decision.
-    pub revised: Vec<Ratings>,
+    pub revised: Vec<Revised<Ratings>>,
+}
+
+impl Rated {
+    /// The ratings of each interval as they now stand.
+    pub fn outcomes(&self) -> impl Iterator<Item = &Ratings> {
+        self.revised.iter().map(|revised| &revised.now).chain([&self.ratings])
+    }
 }
 
 pub(crate) trait RateLines<'s> {
@@ -34,14 +41,19 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
                         time: observed.time,
                         lines: engine.rater.rate(engine.lines(shard.0), observed),
                     };
-                    let revised = closing.revised.iter().map(rate).collect();
+                    let revised = closing
+                        .revised
+                        .iter()
+                        .map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) })
+                        .collect();
                     Ok(Some((shard, Rated { ratings: rate(&closing.observed), revised })))
                 },
             )
             .gather(cx, |all, shard| {
                 all.ratings.lines.extend(shard.ratings.lines);
                 for (all, shard) in all.revised.iter_mut().zip(shard.revised) {
-                    all.lines.extend(shard.lines);
+                    all.was.lines.extend(shard.was.lines);
+                    all.now.lines.extend(shard.now.lines);
                 }
             })
             .map(Arc::new)

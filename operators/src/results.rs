@@ -6,7 +6,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
-use ampstream_grid::{Event, Time};
+use ampstream_grid::{Closing, Event, Grid, Revision, Time};
 use ampstream_scores::{Scores, Subject, Tally};
 use differential_dataflow::consolidation::consolidate;
 use timely::container::CapacityContainerBuilder;
@@ -25,7 +25,9 @@ use crate::{Issue, Rated};
 pub struct Results {
     /// The event.
     pub event: Event,
-    /// The ratings, if an interval closed.
+    /// What was observed, if an interval closed.
+    pub closing: Option<Arc<Closing>>,
+    /// Its ratings.
     pub rated: Option<Arc<Rated>>,
     /// The forecast, if one was issued.
     pub issue: Option<Arc<Issue>>,
@@ -41,10 +43,21 @@ pub struct Results {
 }
 
 impl Results {
+    /// What late readings have changed in earlier intervals.
+    pub fn revisions<'a>(&'a self, grid: &'a Grid) -> impl Iterator<Item = Revision<'a>> {
+        let observed = self.closing.iter().flat_map(|closing| &closing.revised);
+        let ratings = self.rated.iter().flat_map(|rated| &rated.revised);
+        let now = self.event.time().plus_s(1);
+        observed
+            .zip(ratings)
+            .map(move |(observed, ratings)| Revision::new(grid, now, observed, ratings))
+    }
+
     /// An event from which nothing has followed yet.
     pub fn of(event: Event) -> Self {
         Self {
             event,
+            closing: None,
             rated: None,
             issue: None,
             schedules: BTreeMap::new(),
@@ -57,6 +70,7 @@ impl Results {
 
 /// The streams that leave the dataflow.
 pub(crate) struct Outputs<'s> {
+    pub closings: Timed<'s, Arc<Closing>>,
     pub ratings: Timed<'s, Arc<Rated>>,
     pub forecasts: Timed<'s, Arc<Issue>>,
     pub schedules: Timed<'s, Scheduled>,
@@ -81,6 +95,11 @@ impl Collector {
     pub(crate) fn new(outputs: Outputs<'_>) -> Self {
         let collector =
             Self { pending: Rc::default(), probe: ProbeHandle::new(), scores: Scores::default() };
+        collector.collect(
+            outputs.closings,
+            |_| None,
+            |to, closing| to.results.closing = Some(closing),
+        );
         collector.collect(outputs.ratings, |_| None, |to, rated| to.results.rated = Some(rated));
         collector.collect(outputs.forecasts, |_| None, |to, issue| to.results.issue = Some(issue));
         collector.collect(

@@ -51,9 +51,7 @@ impl<'s> Score<'s> for Timed<'s, Arc<Rated>> {
         cx: &Context,
     ) -> Collection<'s, Scored> {
         let calendar = cx.engine.calendar.clone();
-        let outcomes = self
-            .clone()
-            .map(|rated| rated.revised.iter().chain([&rated.ratings]).map(Fact::ratings).collect());
+        let outcomes = self.clone().map(|rated| rated.outcomes().map(Fact::ratings).collect());
         let quantiles = forecasts
             .clone()
             .flat_map(|issue| Some(Fact::forecast(&issue.forecast, issue.plan?).collect()));

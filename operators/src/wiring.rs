@@ -25,5 +25,5 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let schedules = expected.schedule_days(&forecasts, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);
     let scores = ratings.score(&forecasts, &schedules, &dispatches, cx);
-    Outputs { ratings, forecasts, schedules, dispatches, scores }
+    Outputs { closings, ratings, forecasts, schedules, dispatches, scores }
 }

@@ -1,11 +1,11 @@
 //! The first stage: it gathers readings in any order, and closes intervals one by one.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
 use crate::readings::Readings;
-use crate::{Calendar, Grid, HOUR_S, Observed, Record, Series, Span, Time};
+use crate::{Calendar, Grid, HOUR_S, Observed, Record, Revised, Series, Span, Time};
 
 /// The start of an hour, when forecasts are issued and schedules made.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -24,7 +24,7 @@ pub struct Closing {
     /// What was observed in it.
     pub observed: Observed,
     /// Earlier intervals, as late or corrected readings have changed them since the last closing.
-    pub revised: Vec<Observed>,
+    pub revised: Vec<Revised<Observed>>,
     /// Whether the run ends here, so that nothing may wait for the rest of the day.
     pub last: bool,
 }
@@ -45,8 +45,8 @@ pub struct IntervalsState {
     readings: BTreeMap<Time, Readings>,
     /// Forecasts that wait for the time of their issue.
     embargoed: Vec<Record>,
-    /// Closed intervals that have changed since the last closing.
-    changed: BTreeSet<Time>,
+    /// Closed intervals that have had readings since the last closing, as they were before.
+    touched: BTreeMap<Time, Observed>,
     /// The intervals closed so far.
     closed: Option<Span>,
     planned_until: Option<Time>,
@@ -82,9 +82,14 @@ impl Intervals {
         {
             return;
         }
-        if state.readings.entry(interval).or_default().upsert(&record) && closed.is_some() {
-            state.changed.insert(interval);
+        let readings = state.readings.entry(interval).or_default();
+        if closed.is_some() {
+            state
+                .touched
+                .entry(interval)
+                .or_insert_with(|| readings.observed(interval, self.channels));
         }
+        readings.upsert(&record);
     }
 
     /// Starts the hour at `time`.
@@ -101,11 +106,12 @@ impl Intervals {
 
     /// Ends the interval that starts at `time`.
     pub fn close(&self, state: &mut IntervalsState, time: Time, last: bool) -> Closing {
-        let changed = std::mem::take(&mut state.changed);
+        let touched = std::mem::take(&mut state.touched);
         let nothing = Readings::default();
         let observe =
             |time| state.readings.get(&time).unwrap_or(&nothing).observed(time, self.channels);
-        let revised = changed.into_iter().map(observe).collect();
+        let revised = touched.into_iter().map(|(time, was)| Revised { was, now: observe(time) });
+        let revised = revised.filter(|revised| revised.was != revised.now).collect();
         let closing = Closing { observed: observe(time), revised, last };
 
         let start = state.closed.map_or(time, |closed| closed.start);
@@ -168,8 +174,9 @@ mod tests {
         }
         let Closing { observed, revised, .. } = stage.close(&mut state, hour(3), false);
         assert_eq!(observed.load_mw, [None]);
-        let revised: Vec<_> = revised.iter().map(|r| (r.time, r.load_mw[0])).collect();
-        assert_eq!(revised, [(hour(2), Some(12.0))]);
+        let revised: Vec<_> =
+            revised.iter().map(|r| (r.now.time, r.was.load_mw[0], r.now.load_mw[0])).collect();
+        assert_eq!(revised, [(hour(2), Some(10.0), Some(12.0))]);
         assert_eq!(state.readings.len(), 1);
     }
 }

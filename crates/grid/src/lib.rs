@@ -11,6 +11,7 @@ mod position;
 mod ratings;
 mod readings;
 mod record;
+mod revision;
 mod tick;
 mod time;
 
@@ -21,5 +22,6 @@ pub use intervals::{Closing, Intervals, IntervalsState, Opening};
 pub use position::Position;
 pub use ratings::{Quantile, Rating, RatingForecast, Ratings, Source};
 pub use record::{Observed, Quantity, Record, Series, Weather};
+pub use revision::{Change, Revised, Revision};
 pub use tick::{Event, Tick, ticks};
 pub use time::{HOUR_S, Span, Time};

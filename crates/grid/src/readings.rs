@@ -13,10 +13,9 @@ const STEADY_WIND: f64 = 0.866;
 pub(crate) struct Readings([Vec<Vec<(Time, f64)>>; Series::ALL.len()]);
 
 impl Readings {
-    /// Adds or replaces a record's readings, and says whether that changed any.
-    pub(crate) fn upsert(&mut self, record: &Record) -> bool {
+    /// Adds or replaces a record's readings.
+    pub(crate) fn upsert(&mut self, record: &Record) {
         let channels = &mut self.0[record.series as usize];
-        let mut changed = false;
         for &(channel, value) in &record.values {
             let channel = channel as usize;
             if channels.len() <= channel {
@@ -24,14 +23,10 @@ impl Readings {
             }
             let readings = &mut channels[channel];
             match readings.binary_search_by_key(&record.time, |&(time, _)| time) {
-                Ok(at) => changed |= std::mem::replace(&mut readings[at].1, value) != value,
-                Err(at) => {
-                    readings.insert(at, (record.time, value));
-                    changed = true;
-                }
+                Ok(at) => readings[at].1 = value,
+                Err(at) => readings.insert(at, (record.time, value)),
             }
         }
-        changed
     }
 
     /// One value a channel: the lowest rating, since a line must be safe throughout the

@@ -33,6 +33,26 @@ impl Series {
         }
     }
 
+    /// The identifier of the asset behind a channel.
+    pub fn asset(self, grid: &Grid, channel: u32) -> &str {
+        match self {
+            Self::Weather => &grid.stations[Quantity::of_channel(channel).0].id,
+            Self::Ratings => &grid.lines[channel as usize].id,
+            Self::Load => &grid.buses[channel as usize].id,
+            Self::Renewables => &grid.generators[channel as usize].id,
+        }
+    }
+
+    /// What a channel measures, with its unit.
+    pub(crate) fn quantity(self, channel: u32) -> &'static str {
+        match self {
+            Self::Weather => Quantity::of_channel(channel).1.name(),
+            Self::Ratings => "measured_mva",
+            Self::Load => "load_mw",
+            Self::Renewables => "available_mw",
+        }
+    }
+
     /// How many channels it has on this grid.
     pub fn channels(self, grid: &Grid) -> usize {
         match self {
@@ -140,4 +160,18 @@ pub struct Observed {
     pub load_mw: Vec<Option<f64>>,
     /// Available renewable output, by generator.
     pub renewables_mw: Vec<Option<f64>>,
+}
+
+impl Observed {
+    /// One series, by channel.
+    pub(crate) fn channels(&self, series: Series) -> Vec<Option<f64>> {
+        let quantities =
+            |at: &Weather| [at.air_temp_c, at.wind_speed_ms, at.wind_from_deg, at.solar_wm2];
+        match series {
+            Series::Weather => self.weather.iter().flat_map(quantities).collect(),
+            Series::Ratings => self.ratings_mva.clone(),
+            Series::Load => self.load_mw.clone(),
+            Series::Renewables => self.renewables_mw.clone(),
+        }
+    }
 }

@@ -18,6 +18,16 @@ pub enum Subject {
 }
 
 impl Subject {
+    /// The share of line-intervals in which its limits are meant to lie above the rating.
+    pub fn nominal_exceedance(self) -> Option<f64> {
+        match self {
+            Self::Forecast(quantile) | Self::Policy(Policy::Quantile(quantile)) => {
+                Some(quantile.level())
+            }
+            Self::Policy(_) => None,
+        }
+    }
+
     /// `forecast` or `policy`.
     pub fn kind(self) -> &'static str {
         match self {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
 use super::states::States;
-use crate::Engine;
+use crate::{Engine, Stopwatch};
 
 /// Why a stage could not take a step.
 pub(crate) type Failure = Box<dyn std::error::Error>;
@@ -14,6 +14,7 @@ pub(crate) type Failure = Box<dyn std::error::Error>;
 #[derive(Clone)]
 pub(crate) struct Context {
     pub engine: Arc<Engine>,
+    pub stopwatch: Stopwatch,
     pub states: Rc<RefCell<States>>,
     /// The first failure on any worker of this process, which ends the run.
     pub failure: Arc<OnceLock<String>>,

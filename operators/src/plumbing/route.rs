@@ -1,6 +1,7 @@
 //! The few generic operators from which the others are built.
 
 use std::collections::BTreeMap;
+use std::time::Instant;
 
 use ampstream_grid::Time;
 use serde::de::DeserializeOwned;
@@ -90,13 +91,15 @@ pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
         start: impl Fn(&Engine, P) -> S + 'static,
         mut step: impl FnMut(&Engine, P, &mut S, Time, D) -> Result<O, Failure> + 'static,
     ) -> Timed<'s, O::Item> {
-        let states = cx.states.clone();
+        let Context { states, stopwatch, .. } = cx.clone();
         self.in_order(name, cx, move |engine, part, time, messages| {
             let mut states = states.borrow_mut();
             let state = states.get(format!("{name}/{part}"), || start(engine, part))?;
             let mut results = Vec::new();
             for message in messages {
+                let started = Instant::now();
                 results.extend(step(engine, part, state, time, message)?);
+                stopwatch(name, started.elapsed());
             }
             Ok(results)
         })

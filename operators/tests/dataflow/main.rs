@@ -12,7 +12,7 @@ use std::sync::Arc;
 use ampstream_case::Case;
 use ampstream_forecast::{Device, Model};
 use ampstream_grid::{Calendar, Event, Record, Series, Tick, Time, ticks};
-use ampstream_operators::{Engine, Flow, Options, Results, Snapshot};
+use ampstream_operators::{Engine, Flow, Options, Results, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
 
 struct Scenario {
@@ -49,14 +49,15 @@ impl Scenario {
         {
             let (workers, snapshot) =
                 (NonZeroUsize::new(workers).unwrap(), postcard::from_bytes(&saved).unwrap());
-            let mut flow = Flow::start(self.engine.clone(), workers, snapshot).unwrap();
+            let mut flow =
+                Flow::start(self.engine.clone(), Workers::threads(workers), snapshot).unwrap();
             for tick in ticks {
                 results.extend(flow.send(tick.clone()).unwrap());
             }
             let (rest, snapshot) = flow.snapshot().unwrap();
             results.extend(rest);
             saved = postcard::to_stdvec(&snapshot).unwrap();
-            flow.finish();
+            flow.finish().unwrap();
         }
         let mut known = BTreeMap::new();
         for results in &mut results {
@@ -144,7 +145,7 @@ fn a_correction_repairs_the_scores_and_changes_no_decision() {
                 && before.dispatches == after.dispatches
         );
     }
-    assert_eq!(after[late].rated.as_ref().unwrap().revised[0].time, time);
+    assert_eq!(after[late].rated.as_ref().unwrap().revised[0].now.time, time);
     for (subject, tally) in &after[late].scores.risk {
         let was = before[late].scores.risk[subject];
         assert!(

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
-use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Tick, Time};
+use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Revised, Tick, Time};
 use ampstream_operators::{Engine, Issue, Rated, Results};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
 
@@ -66,7 +66,11 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                         .dispatches
                         .extend((!dispatched.is_empty()).then(|| (*policy, Arc::new(dispatched))));
                 }
-                let revised = closing.revised.iter().map(rate).collect();
+                let revised = closing
+                    .revised
+                    .iter()
+                    .map(|r| Revised { was: rate(&r.was), now: rate(&r.now) })
+                    .collect();
                 results.rated = Some(Arc::new(Rated { ratings, revised }));
             }
         }
@@ -132,7 +136,7 @@ impl History {
 fn facts(engine: &Engine, results: &Results) -> Vec<(Time, Fact)> {
     let mut facts = Vec::new();
     if let Some(rated) = &results.rated {
-        facts.extend(rated.revised.iter().chain([&rated.ratings]).map(Fact::ratings));
+        facts.extend(rated.outcomes().map(Fact::ratings));
     }
     if let Some(issue) = &results.issue {
         facts.extend(Fact::forecast(&issue.forecast, issue.plan.unwrap()));

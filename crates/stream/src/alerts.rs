@@ -1,0 +1,215 @@
+//! Conditions that an operator must hear of, once when they begin and once when they end.
+
+use std::collections::BTreeMap;
+
+use ampstream_dispatch::{Dispatch, Outcome, Policy};
+use ampstream_grid::{Basis, Grid, Observed, Ratings, Series, Source, Time, Weather};
+use schemars::JsonSchema;
+use serde::{Deserialize, Serialize};
+
+use crate::output::Alert;
+use crate::{Input, PartitionId};
+
+/// A kind of alert.
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
+)]
+#[serde(rename_all = "kebab-case")]
+pub enum Condition {
+    /// A station has reported nothing for an hour.
+    SilentStation,
+    /// A topic that had observations has had none for an hour.
+    SilentTopic,
+    /// A partition that had observations has had none for an hour.
+    SilentPartition,
+    /// Some lines are rated by a fallback.
+    Fallback,
+    /// Load or renewables are dispatched on estimates, for want of readings.
+    EstimatedInjections,
+    /// The day was planned from the past, for want of a load or renewables forecast.
+    MissingForecast,
+    /// A policy sheds load.
+    LoadShed,
+    /// A policy's solve failed, or had to trip output.
+    SolveNotOptimal,
+}
+
+impl Condition {
+    /// Every kind.
+    pub const ALL: [Self; 8] = [
+        Self::SilentStation,
+        Self::SilentTopic,
+        Self::SilentPartition,
+        Self::Fallback,
+        Self::EstimatedInjections,
+        Self::MissingForecast,
+        Self::LoadShed,
+        Self::SolveNotOptimal,
+    ];
+
+    /// Its name in messages and metrics.
+    pub fn name(self) -> String {
+        crate::fields::name_of(self)
+    }
+}
+
+/// The conditions that hold in one interval, each with its subject and its text.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Conditions(BTreeMap<(Condition, String), String>);
+
+impl Conditions {
+    /// Notes the fallbacks among an interval's ratings.
+    pub fn ratings(&mut self, ratings: &Ratings) {
+        for source in Source::ALL.into_iter().filter(|source| source.is_fallback()) {
+            let lines = ratings.lines.iter().filter(|rating| rating.source == source).count();
+            let text = || {
+                format!(
+                    "{lines} of {} lines have fallen back to {} ratings",
+                    ratings.lines.len(),
+                    source.name()
+                )
+            };
+            self.note(lines > 0, Condition::Fallback, source.name(), text);
+        }
+    }
+
+    /// Notes what is amiss in a policy's dispatch.
+    pub fn dispatch(&mut self, policy: Policy, dispatch: &Dispatch) {
+        let shed_mw: f64 = dispatch.shed_mw.iter().sum();
+        self.note(shed_mw > 0.0, Condition::LoadShed, policy, || {
+            format!("{policy} sheds {shed_mw:.1} MW")
+        });
+        let outcome = dispatch.outcome;
+        self.note(outcome != Outcome::Optimal, Condition::SolveNotOptimal, policy, || {
+            format!("the dispatch of {policy} ended as `{}`", outcome.name())
+        });
+        let bases = [
+            (Series::Load.name(), dispatch.load_basis, dispatch.planned_load_basis),
+            (
+                Series::Renewables.name(),
+                dispatch.renewables_basis,
+                dispatch.planned_renewables_basis,
+            ),
+        ];
+        for (series, actual, planned) in bases {
+            self.note(actual > Basis::Observed, Condition::EstimatedInjections, series, || {
+                format!("gaps in {series} are filled by estimates")
+            });
+            self.note(planned > Basis::Forecast, Condition::MissingForecast, series, || {
+                format!("the day was planned without a whole {series} forecast")
+            });
+        }
+    }
+
+    /// Notes a silent partition.
+    pub fn silent_partition(&mut self, id: PartitionId) {
+        self.note(true, Condition::SilentPartition, id, || format!("partition {id} is silent"));
+    }
+
+    fn note(
+        &mut self,
+        holds: bool,
+        kind: Condition,
+        subject: impl ToString,
+        text: impl FnOnce() -> String,
+    ) {
+        if holds {
+            self.0.insert((kind, subject.to_string()), text());
+        }
+    }
+}
+
+/// The alerts that are active, and when each station and topic was last heard.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Alerts {
+    active: Conditions,
+    stations: BTreeMap<usize, Time>,
+    topics: BTreeMap<Series, Time>,
+}
+
+impl Alerts {
+    /// Takes a closed interval and its other conditions, and returns what has begun or ended.
+    pub fn step(
+        &mut self,
+        grid: &Grid,
+        observed: &Observed,
+        mut conditions: Conditions,
+    ) -> Vec<Alert> {
+        self.note_silence(grid, observed, &mut conditions);
+        let before = std::mem::replace(&mut self.active, conditions);
+        let changes = |from: &Conditions, to: &Conditions, active: bool| -> Vec<_> {
+            let new = to.0.iter().filter(|(key, _)| !from.0.contains_key(key));
+            new.map(|(key, text)| Alert::new(observed.time, key.clone(), active, text.clone()))
+                .collect()
+        };
+        let mut alerts = changes(&self.active, &before, false);
+        alerts.extend(changes(&before, &self.active, true));
+        alerts
+    }
+
+    /// How many alerts of a kind are active.
+    pub fn active(&self, kind: Condition) -> usize {
+        self.active.0.keys().filter(|(of, _)| *of == kind).count()
+    }
+
+    fn note_silence(&mut self, grid: &Grid, observed: &Observed, conditions: &mut Conditions) {
+        let now = observed.time;
+        let silent = |heard: Time| heard.plus_hours(1) <= now;
+        let reports = |weather: &Weather| *weather != Weather::default();
+        for (index, (station, weather)) in grid.stations.iter().zip(&observed.weather).enumerate() {
+            let heard = self.stations.entry(index).or_insert(now);
+            *heard = if reports(weather) { now } else { *heard };
+            conditions.note(silent(*heard), Condition::SilentStation, &station.id, || {
+                format!("station {} is silent", station.id)
+            });
+        }
+        let any = |values: &[Option<f64>]| values.iter().any(Option::is_some);
+        let heard = [
+            (Series::Weather, observed.weather.iter().any(reports)),
+            (Series::Ratings, any(&observed.ratings_mva)),
+            (Series::Load, any(&observed.load_mw)),
+            (Series::Renewables, any(&observed.renewables_mw)),
+        ];
+        self.topics
+            .extend(heard.into_iter().filter_map(|(series, heard)| heard.then_some((series, now))));
+        for (&series, &heard) in &self.topics {
+            let topic = Input { series, forecast: false };
+            conditions.note(silent(heard), Condition::SilentTopic, topic, || {
+                format!("topic {topic} is silent")
+            });
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::decode::tests::grid;
+
+    #[test]
+    fn silence_is_raised_once_and_cleared_once() {
+        let mut alerts = Alerts::default();
+        let mut step = |hour, north: Option<f64>, load: Option<f64>| {
+            let weather = [north, Some(5.0)]
+                .map(|air_temp_c| Weather { air_temp_c, ..Weather::default() })
+                .into();
+            let time = Time::default().plus_hours(hour);
+            let observed = Observed {
+                time,
+                weather,
+                ratings_mva: vec![None],
+                load_mw: vec![load, None],
+                renewables_mw: vec![],
+            };
+            let alerts = alerts.step(&grid(), &observed, Conditions::default());
+            alerts.iter().map(|alert| alert.to_string()[21..].to_owned()).collect::<Vec<_>>()
+        };
+        assert!(step(0, Some(1.0), Some(1.0)).is_empty());
+        assert_eq!(
+            step(1, None, None),
+            ["alert: station north is silent", "alert: topic in.load is silent"]
+        );
+        assert!(step(2, None, None).is_empty());
+        assert_eq!(step(3, Some(1.0), None), ["cleared: station north is silent"]);
+    }
+}

@@ -1,0 +1,386 @@
+//! Decides when a stream of messages lets event time move on.
+//!
+//! An event is due once every partition has passed it. A partition passes a time by carrying a
+//! reading that is later by the allowed lateness, by carrying a watermark, or by being excused:
+//! it is idle, the rest of the stream or the wall clock has passed that time, and the broker has
+//! confirmed since then that there is nothing more to read.
+
+mod idle;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::time::{Duration, SystemTime};
+
+use ampstream_grid::{Calendar, Event, HOUR_S, Span, Tick, Time};
+use serde::{Deserialize, Serialize};
+
+use self::idle::Idleness;
+use crate::output::{DeadLetter, Fault, Reason};
+use crate::partition::{Arrival, Partition};
+use crate::{Decoded, Decoder, PartitionId};
+
+/// A partition is read at most this far beyond the next event. The rest waits in the broker.
+const READ_AHEAD_H: i64 = 6;
+/// A record whose partition did not follow it into the future is kept, if it is no further ahead.
+const MAX_AHEAD_H: i64 = 48;
+/// How far a sender's clock may run ahead of ours.
+const MAX_SKEW_H: i64 = 1;
+/// The readings that may wait for the next event.
+const MAX_WAITING_READINGS: usize = 20_000_000;
+
+/// How patient the intake is.
+#[derive(Clone, Copy, Debug)]
+pub struct Timing {
+    /// A reading may arrive after others that are up to this much later, and still count.
+    pub lateness_s: i64,
+    /// After that, it revises its interval for this long.
+    pub revision_window_h: u32,
+    /// A partition is idle when it has not moved for this long, on the wall clock.
+    pub idle: Duration,
+}
+
+/// What an [`Intake`] must remember over a restart.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct IntakeState {
+    partitions: BTreeMap<PartitionId, Partition>,
+    waiting: Vec<Arrival>,
+    waiting_readings: usize,
+    /// The intervals closed so far. Until the stream's first hour is known, there is none.
+    closed: Option<Span>,
+    /// The hour that was opened last.
+    opened: Option<Time>,
+    /// Whether event time has ever caught up with the wall clock, which then drives it too.
+    live: bool,
+}
+
+impl IntakeState {
+    /// The state of a stream that starts with the hour of `time`, whatever came before.
+    pub fn starting_at(time: Time, calendar: &Calendar) -> Self {
+        let start = calendar.hour(time).start;
+        Self { closed: Some(Span { start, end: start }), ..Self::default() }
+    }
+
+    /// The intervals closed so far.
+    pub fn closed(&self) -> Option<Span> {
+        self.closed
+    }
+}
+
+/// Turns the messages of many partitions into ticks and dead letters.
+pub struct Intake {
+    decoder: Decoder,
+    calendar: Calendar,
+    timing: Timing,
+    state: IntakeState,
+    idleness: Idleness,
+    dead_letters: Vec<DeadLetter>,
+}
+
+impl Intake {
+    /// Carries on from `state`.
+    pub fn new(decoder: Decoder, calendar: Calendar, timing: Timing, state: IntakeState) -> Self {
+        Self {
+            decoder,
+            calendar,
+            timing,
+            state,
+            idleness: Idleness::new(timing.idle),
+            dead_letters: Vec::new(),
+        }
+    }
+
+    /// What to put in a checkpoint.
+    pub fn state(&self) -> &IntakeState {
+        &self.state
+    }
+
+    /// Names the partitions that exist. From now on, events wait for these and no others.
+    pub fn follow(&mut self, partitions: &[PartitionId], now: SystemTime) {
+        self.state.partitions.retain(|id, _| partitions.contains(id));
+        for &id in partitions {
+            self.state.partitions.entry(id).or_default();
+        }
+        self.idleness.reset(now);
+    }
+
+    /// Where to go on reading a partition, unless from its start.
+    pub fn next_offset(&self, id: PartitionId) -> Option<i64> {
+        self.state.partitions.get(&id)?.next_offset
+    }
+
+    /// Notes that a partition has been read up to `offset`, beyond its last message.
+    pub fn skip_to(&mut self, id: PartitionId, offset: i64) {
+        let partition = self.partition(id);
+        partition.next_offset = partition.next_offset.max(Some(offset));
+    }
+
+    /// Whether to read more of a partition now.
+    pub fn wants(&self, id: PartitionId) -> bool {
+        let progress = self
+            .state
+            .partitions
+            .get(&id)
+            .and_then(|partition| partition.progress(self.timing.lateness_s));
+        progress.is_none_or(|progress| {
+            self.frontier().is_some_and(|time| progress < time.plus_hours(READ_AHEAD_H))
+        })
+    }
+
+    /// Takes in a message, and returns the number of readings that were decoded from it.
+    pub fn receive(&mut self, id: PartitionId, offset: i64, json: &[u8], now: SystemTime) -> usize {
+        self.partition(id).next_offset = Some(offset + 1);
+        let before = self.position(id);
+        let outcome = self.decoder.decode(id.input, json).and_then(|decoded| match decoded {
+            Decoded::Watermark(time) => self.promise(id, time, now).map(|()| (0, None)),
+            Decoded::Readings(record, fault) => {
+                let readings = record.values.len();
+                self.admit(Arrival { partition: id, offset, record }, now)
+                    .map(|()| (readings, fault))
+            }
+        });
+        if self.position(id) != before {
+            self.idleness.moved(id, now);
+        }
+        let (readings, fault) = outcome.unwrap_or_else(|fault| (0, Some(fault)));
+        self.dead_letters.extend(fault.map(|fault| DeadLetter::new(id, offset, fault, Some(json))));
+        readings
+    }
+
+    /// The messages that were set aside since the last call.
+    pub fn take_dead_letters(&mut self) -> Vec<DeadLetter> {
+        std::mem::take(&mut self.dead_letters)
+    }
+
+    /// The next tick, if it is due. The interval that reaches `until` is marked as the last.
+    pub fn next_tick(&mut self, until: Option<Time>, now: SystemTime) -> Option<Tick> {
+        if self.state.closed.is_none() {
+            self.start(now);
+        }
+        let frontier = self.frontier()?;
+        self.state.live |= frontier.plus_s(self.trust_s()) >= wall(now);
+        self.release_all(frontier, now);
+        let event = self.next_event(until).filter(|event| self.has_passed(event.time()))?;
+        match event {
+            Event::Open(time) => self.state.opened = Some(time),
+            Event::Close { interval, .. } => self.state.closed.as_mut()?.end = interval.end,
+        }
+        self.state.waiting_readings = 0;
+        Some(Tick {
+            records: self.state.waiting.drain(..).map(|arrival| arrival.record).collect(),
+            event,
+        })
+    }
+
+    /// Whether another interval could close right now, as it can while catching up.
+    pub fn has_backlog(&self) -> bool {
+        self.frontier()
+            .is_some_and(|time| self.has_passed(self.calendar.interval(time).end.plus_s(-1)))
+    }
+
+    /// The partitions that once had observations, and have had none in the hour before `end`.
+    pub fn silent_partitions(&self, end: Time) -> impl Iterator<Item = PartitionId> {
+        let silent = move |partition: &Partition| {
+            partition.reached.is_some_and(|reached| reached < end.plus_hours(-1))
+                && partition.promised < Some(end)
+        };
+        self.state
+            .partitions
+            .iter()
+            .filter(move |(id, partition)| !id.input.forecast && silent(partition))
+            .map(|(&id, _)| id)
+    }
+
+    /// The end of the last closed interval.
+    fn frontier(&self) -> Option<Time> {
+        self.state.closed.map(|closed| closed.end)
+    }
+
+    fn next_event(&self, until: Option<Time>) -> Option<Event> {
+        let time = self.frontier().filter(|&time| until.is_none_or(|until| time < until))?;
+        if self.calendar.hour(time).start == time && self.state.opened != Some(time) {
+            return Some(Event::Open(time));
+        }
+        let interval = self.calendar.interval(time);
+        Some(Event::Close { interval, last: until.is_some_and(|until| until <= interval.end) })
+    }
+
+    fn has_passed(&self, time: Time) -> bool {
+        !self.state.partitions.is_empty() && self.behind(time).next().is_none()
+    }
+
+    /// The partitions that may still bring something from `time` or before.
+    fn behind(&self, time: Time) -> impl Iterator<Item = PartitionId> {
+        let behind = move |partition: &Partition| {
+            partition.progress(self.timing.lateness_s).max(partition.excused) <= Some(time)
+        };
+        self.state
+            .partitions
+            .iter()
+            .filter(move |(_, partition)| behind(partition))
+            .map(|(&id, _)| id)
+    }
+
+    /// The longest step forward that a single timestamp is believed for.
+    fn trust_s(&self) -> i64 {
+        self.timing.lateness_s + HOUR_S
+    }
+
+    fn partition(&mut self, id: PartitionId) -> &mut Partition {
+        self.state.partitions.entry(id).or_default()
+    }
+
+    /// Changes when a partition moves in event time.
+    fn position(&mut self, id: PartitionId) -> [Option<Time>; 3] {
+        let partition = self.partition(id);
+        [partition.reached, partition.promised, partition.held_times().last().copied()]
+    }
+
+    fn promise(&mut self, id: PartitionId, time: Time, now: SystemTime) -> Result<(), Fault> {
+        check_against_wall_clock(time, now)?;
+        let partition = self.partition(id);
+        partition.promised = partition.promised.max(Some(time));
+        self.release(id, time, now);
+        Ok(())
+    }
+
+    fn admit(&mut self, arrival: Arrival, now: SystemTime) -> Result<(), Fault> {
+        let (id, made) = (arrival.partition, arrival.record.made());
+        check_against_wall_clock(made, now)?;
+        self.check_in_time(&arrival)?;
+        if self.state.waiting_readings >= MAX_WAITING_READINGS {
+            return Err(Reason::Overflow
+                .because(format!("{MAX_WAITING_READINGS} readings are waiting already")));
+        }
+
+        let floor = self.frontier().max(self.state.live.then(|| wall(now)));
+        let partition = self.partition(id);
+        let expected = floor.max(partition.reached).max(partition.promised);
+        match expected.filter(|expected| made <= expected.plus_s(self.trust_s())) {
+            Some(expected) => {
+                self.dismiss_strays(id, expected);
+                self.accept(arrival, now);
+            }
+            None => {
+                if let Some(confirmed) = self.partition(id).hold(arrival) {
+                    self.partition(id).believe(confirmed.min(wall(now)));
+                    self.release(id, confirmed, now);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    fn check_in_time(&self, Arrival { record, .. }: &Arrival) -> Result<(), Fault> {
+        let Some(closed) = self.state.closed.filter(|_| record.issued.is_none()) else {
+            return Ok(());
+        };
+        let oldest = closed.last_hours(self.timing.revision_window_h).start;
+        if record.time < oldest {
+            return Err(Reason::TooLate.because(format!(
+                "{} is before {oldest}, the oldest time that can be revised",
+                record.time
+            )));
+        }
+        Ok(())
+    }
+
+    /// Takes a record whose time is believed.
+    fn accept(&mut self, arrival: Arrival, now: SystemTime) {
+        self.partition(arrival.partition).believe(arrival.record.made().min(wall(now)));
+        self.keep(arrival);
+    }
+
+    fn keep(&mut self, arrival: Arrival) {
+        self.state.waiting_readings += arrival.record.values.len().max(1);
+        self.state.waiting.push(arrival);
+    }
+
+    fn set_aside(&mut self, arrival: &Arrival, fault: Fault) {
+        self.dead_letters.push(DeadLetter::new(arrival.partition, arrival.offset, fault, None));
+    }
+
+    /// Accepts the held records that are no jump any more, now that `time` is reached.
+    fn release(&mut self, id: PartitionId, time: Time, now: SystemTime) {
+        let believed = time.plus_s(self.trust_s());
+        for arrival in self.partition(id).release(believed) {
+            self.accept(arrival, now);
+        }
+    }
+
+    fn release_all(&mut self, time: Time, now: SystemTime) {
+        let holding = self
+            .state
+            .partitions
+            .iter()
+            .filter(|(_, partition)| !partition.held_times().is_empty());
+        for id in holding.map(|(&id, _)| id).collect::<Vec<_>>() {
+            self.release(id, time, now);
+        }
+    }
+
+    /// The partition has gone on from `expected`, so its held records did not move its time.
+    fn dismiss_strays(&mut self, id: PartitionId, expected: Time) {
+        for stray in self.partition(id).release(Time::PLAUSIBLE.end) {
+            let made = stray.record.made();
+            if made <= expected.plus_hours(MAX_AHEAD_H) {
+                self.keep(stray);
+            } else {
+                let detail = format!(
+                    "{made} is over {MAX_AHEAD_H} hours ahead of its partition, which is at {expected}"
+                );
+                self.set_aside(&stray, Reason::TooEarly.because(detail));
+            }
+        }
+    }
+
+    /// Starts with the hour of the earliest observation, once every partition has been heard or
+    /// excused. An observation from long before all others is a stray, not the start.
+    fn start(&mut self, now: SystemTime) {
+        if !self.has_passed(Time::PLAUSIBLE.start) {
+            return;
+        }
+        let observing = || {
+            self.state
+                .partitions
+                .iter()
+                .filter(|(id, _)| !id.input.forecast)
+                .map(|(_, partition)| partition)
+        };
+        let held = || observing().flat_map(Partition::held_times).copied();
+        let current = held().filter(|time| time.plus_s(self.trust_s()) >= wall(now)).min();
+        let Some(anchor) = observing().filter_map(|partition| partition.first).min().or(current)
+        else {
+            return;
+        };
+
+        let observed = self.state.waiting.iter().filter(|arrival| arrival.record.issued.is_none());
+        let times = observed.map(|arrival| arrival.record.time).chain(held());
+        let earliest =
+            times.filter(|&time| time >= anchor.plus_hours(-MAX_AHEAD_H)).min().unwrap_or(anchor);
+        self.state.closed = IntakeState::starting_at(earliest, &self.calendar).closed;
+
+        self.release_all(earliest, now);
+        self.state.waiting_readings = 0;
+        for arrival in std::mem::take(&mut self.state.waiting) {
+            match self.check_in_time(&arrival) {
+                Ok(()) => self.keep(arrival),
+                Err(fault) => self.set_aside(&arrival, fault),
+            }
+        }
+    }
+}
+
+fn wall(now: SystemTime) -> Time {
+    jiff::Timestamp::try_from(now).map_or(Time::PLAUSIBLE.end, Time::from)
+}
+
+fn check_against_wall_clock(made: Time, now: SystemTime) -> Result<(), Fault> {
+    if made > wall(now).plus_hours(MAX_SKEW_H) {
+        return Err(Reason::TooEarly.because(format!("{made} has not come yet")));
+    }
+    if made < Time::PLAUSIBLE.start {
+        return Err(Reason::TooLate.because(format!("{made} is before {}", Time::PLAUSIBLE.start)));
+    }
+    Ok(())
+}

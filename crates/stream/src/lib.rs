@@ -1,0 +1,36 @@
+//! The messages of the live service, and the rules by which a stream of them moves event time.
+//!
+//! Nothing here talks to a broker or reads a clock: the caller brings the bytes and the time.
+
+mod alerts;
+mod decode;
+mod fields;
+mod input;
+mod intake;
+pub mod output;
+mod partition;
+#[cfg(test)]
+mod schemas;
+mod topics;
+
+pub use alerts::{Alerts, Condition, Conditions};
+pub use decode::{Decoded, Decoder, MAX_MESSAGE_BYTES};
+pub use input::{encode, encode_watermark};
+pub use intake::{Intake, IntakeState, Timing};
+pub use partition::PartitionId;
+pub use topics::{Input, Output};
+
+/// A message to be sent.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Message {
+    /// The same for every repeat of the message.
+    pub key: String,
+    /// The value.
+    pub json: Vec<u8>,
+}
+
+impl Message {
+    fn new(key: String, value: &impl serde::Serialize) -> Self {
+        Self { key, json: serde_json::to_vec(value).expect("the keys of every map are text") }
+    }
+}

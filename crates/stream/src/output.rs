@@ -1,0 +1,324 @@
+//! The messages of the output topics. A repeat of a message has the same key.
+
+use std::collections::BTreeMap;
+
+use ampstream_dispatch::Policy;
+use ampstream_grid::{Grid, Quantile, RatingForecast, Time};
+use schemars::JsonSchema;
+use serde::Serialize;
+
+use crate::fields::{Stamp, Version};
+use crate::{Condition, Message, PartitionId};
+
+/// A dead letter quotes at most this much of its message.
+const QUOTED_BYTES: usize = 1024;
+
+/// The rating of every line in one interval. The key is `time`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Ratings<'a> {
+    version: Version,
+    /// The start of the interval.
+    time: Stamp,
+    /// By line.
+    lines: BTreeMap<&'a str, Rating>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Rating {
+    mva: f64,
+    /// `measured`, `weather`, or one of the fallbacks `ambient` and `static`.
+    source: &'static str,
+}
+
+/// The message for an interval's ratings.
+pub fn ratings(grid: &Grid, ratings: &ampstream_grid::Ratings) -> Message {
+    let lines = grid.lines.iter().zip(&ratings.lines);
+    let lines = lines.map(|(line, rating)| {
+        (line.id.as_str(), Rating { mva: rating.mva, source: rating.source.name() })
+    });
+    Message::new(
+        ratings.time.to_string(),
+        &Ratings { version: Version, time: Stamp(ratings.time), lines: lines.collect() },
+    )
+}
+
+/// One line's rating forecast. The key is `issued/line`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Forecast<'a> {
+    version: Version,
+    /// When it was issued, which is also the start of its first hour.
+    issued: Stamp,
+    line: &'a str,
+    /// For each quantile from `q00_5` to `q99`, the MVA of each hour, rounded down to 0.1.
+    mva: BTreeMap<&'static str, Vec<f32>>,
+}
+
+/// The messages for one issue of the forecast.
+pub fn forecast<'a>(
+    grid: &'a Grid,
+    forecast: &'a RatingForecast,
+) -> impl Iterator<Item = Message> + 'a {
+    grid.lines.iter().zip(forecast.mva.chunks(forecast.hours)).map(|(line, hours)| {
+        let path = |quantile: Quantile| {
+            hours.iter().map(|mva| (mva[quantile.index()] * 10.0).floor() / 10.0).collect()
+        };
+        let mva = Quantile::all().map(|quantile| (quantile.name(), path(quantile))).collect();
+        let message =
+            Forecast { version: Version, issued: Stamp(forecast.issued), line: &line.id, mva };
+        Message::new(format!("{}/{}", forecast.issued, line.id), &message)
+    })
+}
+
+/// One hour of a policy's day-ahead schedule. The key is `time/policy`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Schedule<'a> {
+    version: Version,
+    /// The start of the hour.
+    time: Stamp,
+    policy: String,
+    /// By generator.
+    scheduled_mw: BTreeMap<&'a str, f64>,
+    /// The limits that it was planned with, by line.
+    limit_mva: BTreeMap<&'a str, f64>,
+    /// `optimal`, `tripped` or `failed`.
+    outcome: &'static str,
+}
+
+/// The messages for a schedule.
+pub fn schedule(
+    grid: &Grid,
+    policy: Policy,
+    schedule: &ampstream_dispatch::Schedule,
+) -> impl Iterator<Item = Message> {
+    schedule.hours.iter().map(move |hour| {
+        let message = Schedule {
+            version: Version,
+            time: Stamp(hour.time),
+            policy: policy.to_string(),
+            scheduled_mw: by_generator(grid, &hour.output_mw),
+            limit_mva: grid
+                .lines
+                .iter()
+                .map(|line| line.id.as_str())
+                .zip(hour.limit_mva.iter().copied())
+                .collect(),
+            outcome: hour.outcome.name(),
+        };
+        Message::new(format!("{}/{policy}", hour.time), &message)
+    })
+}
+
+/// A policy's dispatch of one interval. The key is `time/policy`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Redispatch<'a> {
+    version: Version,
+    /// The start of the interval.
+    time: Stamp,
+    policy: String,
+    /// By generator.
+    output_mw: BTreeMap<&'a str, f64>,
+    /// By bus, for those that shed load.
+    shed_mw: BTreeMap<&'a str, f64>,
+    curtailed_mw: f64,
+    day_ahead_cost: f64,
+    redispatch_cost: f64,
+    shed_cost: f64,
+    total_cost: f64,
+    /// `optimal`, `tripped` or `failed`.
+    outcome: &'static str,
+}
+
+/// The message for an interval's dispatch.
+pub fn redispatch(grid: &Grid, policy: Policy, dispatch: &ampstream_dispatch::Dispatch) -> Message {
+    let shed = grid.buses.iter().map(|bus| bus.id.as_str()).zip(dispatch.shed_mw.iter().copied());
+    let message = Redispatch {
+        version: Version,
+        time: Stamp(dispatch.time),
+        policy: policy.to_string(),
+        output_mw: by_generator(grid, &dispatch.output_mw),
+        shed_mw: shed.filter(|&(_, mw)| mw > 0.0).collect(),
+        curtailed_mw: dispatch.curtailed_mw,
+        day_ahead_cost: dispatch.costs.day_ahead,
+        redispatch_cost: dispatch.costs.redispatch,
+        shed_cost: dispatch.costs.shed,
+        total_cost: dispatch.costs.total(),
+        outcome: dispatch.outcome.name(),
+    };
+    Message::new(format!("{}/{policy}", dispatch.time), &message)
+}
+
+fn by_generator<'a>(grid: &'a Grid, mw: &[f64]) -> BTreeMap<&'a str, f64> {
+    grid.generators.iter().map(|unit| unit.id.as_str()).zip(mw.iter().copied()).collect()
+}
+
+/// A condition that has begun or ended. The key is `time/kind/subject`.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct Alert {
+    version: Version,
+    /// The start of the interval whose closing showed it.
+    time: Stamp,
+    kind: Condition,
+    /// The station, topic, partition, source or policy that it is about.
+    subject: String,
+    /// True when it is raised, false when it clears.
+    active: bool,
+    /// What it means, in words.
+    text: String,
+}
+
+impl Alert {
+    pub(crate) fn new(
+        time: Time,
+        (kind, subject): (Condition, String),
+        active: bool,
+        text: String,
+    ) -> Self {
+        Self { version: Version, time: Stamp(time), kind, subject, active, text }
+    }
+
+    /// Its message.
+    pub fn message(&self) -> Message {
+        Message::new(format!("{}/{}/{}", self.time.0, self.kind.name(), self.subject), self)
+    }
+}
+
+impl std::fmt::Display for Alert {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            f,
+            "{} {}: {}",
+            self.time.0,
+            if self.active { "alert" } else { "cleared" },
+            self.text
+        )
+    }
+}
+
+/// What late or corrected readings changed in a closed interval. The key is `revised/time`.
+#[derive(Serialize, JsonSchema)]
+pub(crate) struct Revision<'a> {
+    version: Version,
+    /// The end of the interval with whose closing the change was made.
+    revised: Stamp,
+    /// The start of the interval that changed.
+    time: Stamp,
+    changes: Vec<Change<'a>>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Change<'a> {
+    asset: &'a str,
+    /// A weather quantity, `measured_mva`, `load_mw`, `available_mw`, or the resulting `rating_mva`.
+    quantity: &'static str,
+    was: Option<f64>,
+    now: Option<f64>,
+}
+
+/// The message for a revision.
+pub fn revision(revision: &ampstream_grid::Revision<'_>) -> Message {
+    let &ampstream_grid::Revision { revised, time, ref changes } = revision;
+    let changes = changes.iter().map(|&ampstream_grid::Change { asset, quantity, was, now }| {
+        Change { asset, quantity, was, now }
+    });
+    let message = Revision {
+        version: Version,
+        revised: Stamp(revised),
+        time: Stamp(time),
+        changes: changes.collect(),
+    };
+    Message::new(format!("{revised}/{time}"), &message)
+}
+
+/// Why a message, or a reading in it, was set aside.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[serde(rename_all = "kebab-case")]
+pub enum Reason {
+    /// It does not follow the topic's schema.
+    Malformed,
+    /// It is larger than the limit.
+    Oversized,
+    /// It names something that is not in the case.
+    UnknownAsset,
+    /// A value cannot be true.
+    Implausible,
+    /// Its interval can no longer be revised.
+    TooLate,
+    /// Its time lies too far ahead.
+    TooEarly,
+    /// Too many readings are waiting for an interval to close.
+    Overflow,
+}
+
+impl Reason {
+    /// Every reason.
+    pub const ALL: [Self; 7] = [
+        Self::Malformed,
+        Self::Oversized,
+        Self::UnknownAsset,
+        Self::Implausible,
+        Self::TooLate,
+        Self::TooEarly,
+        Self::Overflow,
+    ];
+
+    /// Its name in messages and metrics.
+    pub fn name(self) -> String {
+        crate::fields::name_of(self)
+    }
+
+    pub(crate) fn because(self, detail: impl Into<String>) -> Fault {
+        let mut detail: String = detail.into();
+        detail.truncate(detail.floor_char_boundary(QUOTED_BYTES));
+        Fault { reason: self, detail }
+    }
+}
+
+/// What was wrong with a message.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Fault {
+    pub(crate) reason: Reason,
+    pub(crate) detail: String,
+}
+
+/// An input message that was set aside, whole or in part. The key is `topic/partition/offset`.
+#[derive(Debug, Serialize, JsonSchema)]
+pub struct DeadLetter {
+    version: Version,
+    /// The input topic, without the deployment's prefix.
+    pub topic: String,
+    partition: i32,
+    offset: i64,
+    /// The kind of fault.
+    pub reason: Reason,
+    /// What exactly was wrong.
+    detail: String,
+    /// The first 1024 bytes of the message, unless it had been held for a while.
+    quote: Option<String>,
+}
+
+impl DeadLetter {
+    pub(crate) fn new(
+        id: PartitionId,
+        offset: i64,
+        Fault { reason, detail }: Fault,
+        json: Option<&[u8]>,
+    ) -> Self {
+        let quote = json.map(|json| {
+            String::from_utf8_lossy(&json[..json.len().min(QUOTED_BYTES)]).into_owned()
+        });
+        Self {
+            version: Version,
+            topic: id.input.to_string(),
+            partition: id.number,
+            offset,
+            reason,
+            detail,
+            quote,
+        }
+    }
+
+    /// Its message.
+    pub fn message(&self) -> Message {
+        Message::new(format!("{}/{}/{}", self.topic, self.partition, self.offset), self)
+    }
+}
