@@ -2,32 +2,38 @@
 
 use std::fmt::Display;
 use std::io::Write;
-use std::process::ExitCode;
 
 /// An error that the user can mend by changing the input or the command line.
 #[derive(Debug, thiserror::Error)]
 #[error("{0}")]
-pub struct BadInput(String);
+struct BadInput(String);
 
-/// Shorthand for a [`BadInput`], also in `map_err`.
+/// Marks an error as the user's to mend. It fits `map_err`.
 pub fn bad_input(cause: impl Display) -> anyhow::Error {
     BadInput(cause.to_string()).into()
 }
 
-/// Prints an error with its causes, and gives the exit status for it.
-pub fn report(error: &anyhow::Error) -> ExitCode {
+/// Prints an error with its causes, and ends the process at once, from any thread.
+pub fn exit(error: &anyhow::Error) -> ! {
+    // The lock is never released, so that only the first of several failing threads is heard.
+    let mut stderr = std::io::stderr().lock();
     // With standard error gone, the status is all that is left to tell.
-    let _ = writeln!(std::io::stderr(), "error: {error:#}");
-    ExitCode::from(if error.is::<BadInput>() { 2 } else { 1 })
+    let _ = writeln!(stderr, "error: {error:#}");
+    // Other threads may be inside C libraries, whose exit handlers would pull the floor from under them.
+    signal_hook::low_level::exit(if error.is::<BadInput>() { 2 } else { 1 })
 }
 
 /// Workers wait for each other, so the rest would hang if one of them unwound alone.
 pub fn exit_on_panic() {
     let print = std::panic::take_hook();
-    std::panic::set_hook(Box::new(move |panic| {
-        print(panic);
-        if std::thread::current().name().is_some_and(|name| name == "worker") {
-            std::process::exit(1);
+    std::panic::set_hook(Box::new(move |panic| match std::thread::current().name() {
+        Some(name) if name.starts_with("timely:") => {
+            exit(&anyhow::anyhow!("another process of the cluster is gone"))
         }
+        Some("worker") => {
+            print(panic);
+            exit(&anyhow::anyhow!("a worker failed"));
+        }
+        _ => print(panic),
     }));
 }

@@ -1,11 +1,15 @@
 //! The `ampstream` command.
 
+mod cluster;
 mod commands;
+mod disk;
 mod failure;
+mod identity;
+mod kafka;
+mod live;
 mod results;
+mod setup;
 mod terminal;
-
-use std::process::ExitCode;
 
 use clap::Parser;
 
@@ -19,12 +23,11 @@ struct Cli {
     command: Command,
 }
 
-fn main() -> ExitCode {
+fn main() {
     let Cli { command } = Cli::parse();
     terminal::start_logging();
     failure::exit_on_panic();
-    match command.run() {
-        Ok(()) => ExitCode::SUCCESS,
-        Err(error) => failure::report(&error),
+    if let Err(error) = command.run() {
+        failure::exit(&error);
     }
 }

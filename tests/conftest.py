@@ -2,10 +2,14 @@
 
 import os
 import shutil
+import signal
 from pathlib import Path
 
+import onnx
+import pandas as pd
 import pytest
-from harness import ALL_POLICIES, ampstream, replay
+from harness import ALL_POLICIES, ROOT, ampstream, replay
+from live_harness import Broker, Service
 
 
 @pytest.fixture(scope="session")
@@ -37,3 +41,32 @@ def small_run(small_case, tmp_path_factory):
 @pytest.fixture
 def case(small_case, tmp_path):
     return Path(shutil.copytree(small_case, tmp_path / "case"))
+
+
+@pytest.fixture(scope="session")
+def start(small_run):
+    """The local midnight at which the small case starts."""
+    return pd.Timestamp(small_run.summary["from"])
+
+
+@pytest.fixture
+def other_model(tmp_path):
+    model = onnx.load(ROOT / "models" / "lgclstm.onnx")
+    model.doc_string = "another file"
+    onnx.save(model, tmp_path / "other.onnx")
+    return tmp_path / "other.onnx"
+
+
+@pytest.fixture
+def broker(tmp_path):
+    broker = Broker(tmp_path / "broker")
+    broker.start()
+    yield broker
+    broker.stop(signal.SIGKILL)
+
+
+@pytest.fixture
+def service(tmp_path, broker):
+    service = Service(tmp_path, broker)
+    yield service
+    service.kill_all()

@@ -6,9 +6,9 @@ use ampstream_case::Case;
 use ampstream_synthetic::{Spec, write_case};
 use anyhow::Context;
 
-use super::engine_args::EngineArgs;
 use super::replay;
 use crate::failure::bad_input;
+use crate::setup::{EngineArgs, PolicyArgs};
 use crate::terminal;
 
 const POLICIES: [&str; 4] = ["static", "q05", "true-rating", "oracle"];
@@ -48,13 +48,13 @@ pub fn run(Args { out, buses, days, seed, engine }: Args) -> anyhow::Result<()> 
     let replay = replay::Args {
         case,
         out: folder.into(),
-        from: None,
-        to: None,
-        policies,
+        period: Default::default(),
+        cluster: Default::default(),
+        policies: PolicyArgs { policies },
         hourly_forecasts: false,
         engine,
     };
-    terminal::print(replay::replay(&replay)?)?;
+    replay::replay(&replay)?.map(terminal::print).transpose()?;
     match out {
         Some(folder) => tracing::info!("the case and its results are in {}", folder.display()),
         None => tracing::info!("add --out DIR to keep the case and its results"),

@@ -2,8 +2,10 @@
 
 mod check;
 mod demo;
-mod engine_args;
+mod period;
+mod publish;
 mod replay;
+mod run;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -13,6 +15,10 @@ pub enum Command {
     Check(check::Args),
     /// Run the dataflow on a case's files
     Replay(replay::Args),
+    /// Run the dataflow live, on Kafka
+    Run(run::Args),
+    /// Play a case's files into Kafka
+    Publish(publish::Args),
 }
 
 impl Command {
@@ -21,6 +27,8 @@ impl Command {
             Self::Demo(args) => demo::run(args),
             Self::Check(args) => check::run(&args),
             Self::Replay(args) => replay::run(&args),
+            Self::Run(args) => run::run(&args),
+            Self::Publish(args) => publish::run(&args),
         }
     }
 }

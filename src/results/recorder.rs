@@ -1,56 +1,67 @@
 //! Takes results in order, and keeps those of the chosen period.
 
-use std::path::Path;
 use std::sync::Arc;
 
-use ampstream_grid::Span;
-use ampstream_operators::{Engine, Results};
+use ampstream_grid::{Span, Time};
+use ampstream_operators::{Engine, Issue, Results};
+use serde::{Deserialize, Serialize};
 
 use super::rows::Rows;
-use super::table::{Table, TableFiles};
+use super::table::{Table, TableSink};
 use super::totals::Totals;
 
 /// Writes the tables and adds up the totals.
 pub struct Recorder {
     engine: Arc<Engine>,
     period: Span,
+    hourly_forecasts: bool,
     rows: Rows,
-    files: TableFiles,
-    totals: Totals,
+    state: RecorderState,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct RecorderState {
+    pub totals: Totals,
+    /// Forecasts that reach beyond the period, each with its first hour that is not written.
+    /// A run that is resumed with a later end writes the rest.
+    unfinished: Vec<(Arc<Issue>, Time)>,
 }
 
 impl Recorder {
-    /// Records the rows whose `time` lies in `period`, in files in `folder`.
-    pub fn new(engine: Arc<Engine>, period: Span, folder: &Path) -> Self {
-        Self {
-            rows: Rows::new(&engine.grid),
-            files: TableFiles::new(folder),
-            totals: Totals::default(),
-            engine,
-            period,
-        }
+    /// Records the rows whose `time` lies in `period`. Of the forecasts it keeps those behind a
+    /// schedule, or all with `hourly_forecasts`.
+    pub fn new(
+        engine: Arc<Engine>,
+        period: Span,
+        hourly_forecasts: bool,
+        state: RecorderState,
+    ) -> Self {
+        Self { rows: Rows::new(&engine.grid), engine, period, hourly_forecasts, state }
     }
 
-    pub fn record(&mut self, results: &Results) -> anyhow::Result<()> {
-        let Self { engine, period, rows, files, totals } = self;
+    pub fn state(&self) -> &RecorderState {
+        &self.state
+    }
+
+    pub fn record(&mut self, results: &Results, tables: &mut impl TableSink) -> anyhow::Result<()> {
+        self.record_forecasts(results, tables)?;
+        let Self { engine, period, rows, state: RecorderState { totals, .. }, .. } = self;
 
         if let Some(rated) =
             results.rated.as_ref().filter(|rated| period.contains(rated.ratings.time))
         {
-            files.write(Table::Ratings, &rows.ratings(&rated.ratings)?)?;
-            files.write(Table::Scores, &rows.scores(rated.ratings.time, &results.scores)?)?;
+            tables.write(Table::Ratings, rows.ratings(&rated.ratings)?)?;
+            tables.write(Table::Scores, rows.scores(rated.ratings.time, &results.scores)?)?;
             totals.add_ratings(&engine.grid, &rated.ratings);
         }
-        if let Some(issue) = &results.issue {
-            for hour in issue.forecast.span().hours().filter(|&hour| period.contains(hour)) {
-                files.write(Table::Forecasts, &rows.forecast(&issue.forecast, hour)?)?;
-            }
+        for revision in results.revisions(&engine.grid) {
+            tables.write(Table::Revisions, rows.revision(&revision)?)?;
         }
         for (&policy, intervals) in &results.dispatches {
             for dispatch in intervals.iter().filter(|dispatch| period.contains(dispatch.time)) {
-                files.write(Table::Dispatch, &rows.dispatch(policy, dispatch)?)?;
-                files.write(Table::Costs, &rows.costs(policy, dispatch)?)?;
-                files.write(Table::Shedding, &rows.shedding(policy, dispatch)?)?;
+                tables.write(Table::Dispatch, rows.dispatch(policy, dispatch)?)?;
+                tables.write(Table::Costs, rows.costs(policy, dispatch)?)?;
+                tables.write(Table::Shedding, rows.shedding(policy, dispatch)?)?;
                 totals.add_dispatch(policy, dispatch, engine.calendar.step_h());
             }
         }
@@ -59,8 +70,24 @@ impl Recorder {
         Ok(())
     }
 
-    pub fn finish(mut self) -> anyhow::Result<Totals> {
-        self.files.close()?;
-        Ok(self.totals)
+    fn record_forecasts(
+        &mut self,
+        results: &Results,
+        tables: &mut impl TableSink,
+    ) -> anyhow::Result<()> {
+        let unfinished = &mut self.state.unfinished;
+        let kept =
+            results.issue.iter().filter(|issue| self.hourly_forecasts || issue.plan.is_some());
+        unfinished.extend(kept.map(|issue| (issue.clone(), issue.forecast.issued)));
+        for (issue, next) in unfinished.iter_mut() {
+            while *next < issue.forecast.span().end.min(self.period.end) {
+                if self.period.contains(*next) {
+                    tables.write(Table::Forecasts, self.rows.forecast(&issue.forecast, *next)?)?;
+                }
+                *next = next.plus_hours(1);
+            }
+        }
+        unfinished.retain(|(issue, next)| issue.forecast.span().contains(*next));
+        Ok(())
     }
 }

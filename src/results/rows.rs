@@ -4,7 +4,7 @@ use std::iter::repeat_n;
 use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy};
-use ampstream_grid::{Grid, Quantile, RatingForecast, Ratings, Time};
+use ampstream_grid::{Grid, Quantile, RatingForecast, Ratings, Revision, Time};
 use ampstream_scores::{CostScore, Scores, Subject};
 use arrow_array::{
     ArrayRef, Float32Array, Float64Array, Int64Array, RecordBatch, StringArray,
@@ -100,6 +100,17 @@ impl Rows {
             ("bus", texts(buses.iter().map(|&bus| &self.buses[bus]))),
             ("shed_mw", numbers(buses.iter().map(|&bus| shed_mw[bus]))),
             ("spilled_mw", numbers(buses.iter().map(|&bus| spilled_mw[bus]))),
+        ])
+    }
+
+    pub fn revision(&self, Revision { revised, time, changes }: &Revision<'_>) -> Batch {
+        batch([
+            ("revised", times(*revised, changes.len())),
+            ("time", times(*time, changes.len())),
+            ("asset", texts(changes.iter().map(|change| change.asset))),
+            ("quantity", texts(changes.iter().map(|change| change.quantity))),
+            ("was", gappy(changes.iter().map(|change| change.was))),
+            ("now", gappy(changes.iter().map(|change| change.now))),
         ])
     }
 

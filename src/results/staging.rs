@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use anyhow::Context;
 
 use super::summary::Summary;
-use super::table::Table;
+use super::{SUMMARY, result_names};
+use crate::disk;
 use crate::failure::bad_input;
-
-const SUMMARY: &str = "summary.json";
 
 /// A hidden folder inside the result folder, which is removed when this is dropped.
 pub struct Staging {
@@ -24,15 +23,11 @@ impl Staging {
         if let Some(reason) = reason_to_leave_alone(out) {
             return Err(bad_input(format!("{} {reason}: choose another --out", out.display())));
         }
+        let lock = disk::lock(out)?;
         let path = out.join(".partial");
-        let failed = || format!("cannot write in {}", out.display());
-        fs::create_dir_all(&path).with_context(failed)?;
-        let lock = File::create(path.join("lock")).with_context(failed)?;
-        lock.try_lock()
-            .map_err(|_| bad_input(format!("another replay is writing to {}", out.display())))?;
-        for table in Table::ALL {
-            unless_missing(fs::remove_file(path.join(table.file_name()))).with_context(failed)?;
-        }
+        unless_missing(fs::remove_dir_all(&path))
+            .and_then(|()| fs::create_dir(&path))
+            .with_context(|| format!("cannot write in {}", out.display()))?;
         Ok(Self { out: out.to_owned(), path, _lock: lock })
     }
 
@@ -46,10 +41,8 @@ impl Staging {
             let (new, old) = (self.path.join(name), self.out.join(name));
             if new.exists() { fs::rename(new, old) } else { unless_missing(fs::remove_file(old)) }
         };
-        fs::write(self.path.join(SUMMARY), serde_json::to_string_pretty(summary)? + "\n")
-            .and_then(|()| {
-                Table::ALL.map(Table::file_name).into_iter().chain([SUMMARY]).try_for_each(replace)
-            })
+        fs::write(self.path.join(SUMMARY), summary.to_json()?)
+            .and_then(|()| result_names().try_for_each(replace))
             .with_context(|| format!("cannot write in {}", self.out.display()))
     }
 }
@@ -63,9 +56,6 @@ impl Drop for Staging {
 
 /// Only the results of another replay may be replaced. A case, too, has a `ratings.parquet`.
 fn reason_to_leave_alone(out: &Path) -> Option<String> {
-    if out.is_file() {
-        return Some("is a file".into());
-    }
     if out.join("case.toml").exists() {
         return Some("is a case".into());
     }
@@ -74,7 +64,7 @@ fn reason_to_leave_alone(out: &Path) -> Option<String> {
     let ours = summary
         .is_some_and(|summary: serde_json::Value| summary.get("ampstream_version").is_some());
     let foreign = |name: &&str| out.join(name).is_dir() || (out.join(name).exists() && !ours);
-    let name = Table::ALL.map(Table::file_name).into_iter().chain([SUMMARY]).find(foreign)?;
+    let name = result_names().find(foreign)?;
     Some(format!("holds a {name} that is not from a replay"))
 }
 

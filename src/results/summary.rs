@@ -2,14 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_case::Case;
 use ampstream_dispatch::Policy;
-use ampstream_forecast::Model;
 use ampstream_grid::{Quantile, Source, Span};
 use ampstream_scores::{CostScore, Subject};
 use serde::Serialize;
 
 use super::totals::{PolicyTotals, Totals};
+use crate::setup::Setup;
 
 /// The quantiles whose pinball losses make up the quantile score.
 const SCORED_QUANTILES: [&str; 7] = ["q01", "q05", "q10", "q50", "q90", "q95", "q99"];
@@ -80,7 +79,11 @@ pub struct PolicySummary {
 }
 
 impl Summary {
-    pub fn new(case: &Case, model: &Model, period: Span, totals: &Totals) -> Self {
+    pub fn to_json(&self) -> serde_json::Result<String> {
+        Ok(serde_json::to_string_pretty(self)? + "\n")
+    }
+
+    pub fn new(Setup { case, model, .. }: &Setup, period: Span, totals: &Totals) -> Self {
         let card = model.card();
         Self {
             format: super::FORMAT,

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::collections::btree_map::Entry;
 use std::fs::File;
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use anyhow::Context;
@@ -25,11 +26,19 @@ pub enum Table {
     Costs,
     Shedding,
     Scores,
+    Revisions,
 }
 
 impl Table {
-    pub const ALL: [Self; 6] =
-        [Self::Ratings, Self::Forecasts, Self::Dispatch, Self::Costs, Self::Shedding, Self::Scores];
+    pub const ALL: [Self; 7] = [
+        Self::Ratings,
+        Self::Forecasts,
+        Self::Dispatch,
+        Self::Costs,
+        Self::Shedding,
+        Self::Scores,
+        Self::Revisions,
+    ];
 
     pub fn file_name(self) -> &'static str {
         match self {
@@ -39,8 +48,14 @@ impl Table {
             Self::Costs => "costs.parquet",
             Self::Shedding => "shedding.parquet",
             Self::Scores => "scores.parquet",
+            Self::Revisions => "revisions.parquet",
         }
     }
+}
+
+/// Where the rows of the tables go.
+pub trait TableSink {
+    fn write(&mut self, table: Table, batch: RecordBatch) -> anyhow::Result<()>;
 }
 
 /// Writes a file into a folder for each table that is given a batch, even an empty one.
@@ -54,18 +69,6 @@ impl TableFiles {
         Self { folder: folder.to_owned(), open: BTreeMap::new() }
     }
 
-    pub fn write(&mut self, table: Table, batch: &RecordBatch) -> anyhow::Result<()> {
-        let path = || self.folder.join(table.file_name());
-        let failed = || format!("cannot write {}", path().display());
-        let writer = match self.open.entry(table) {
-            Entry::Occupied(entry) => entry.into_mut(),
-            Entry::Vacant(entry) => {
-                entry.insert(create(&path(), batch.schema()).with_context(failed)?)
-            }
-        };
-        writer.write(batch).with_context(failed)
-    }
-
     /// Completes every file, and waits until it is on the disk.
     pub fn close(&mut self) -> anyhow::Result<()> {
         while let Some((table, writer)) = self.open.pop_first() {
@@ -77,7 +80,20 @@ impl TableFiles {
     }
 }
 
-fn create(path: &Path, schema: SchemaRef) -> anyhow::Result<ArrowWriter<File>> {
+impl TableSink for TableFiles {
+    fn write(&mut self, table: Table, batch: RecordBatch) -> anyhow::Result<()> {
+        let path = || self.folder.join(table.file_name());
+        let failed = || format!("cannot write {}", path().display());
+        let create = || parquet_writer(File::create(path())?, batch.schema());
+        let writer = match self.open.entry(table) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(create().with_context(failed)?),
+        };
+        writer.write(&batch).with_context(failed)
+    }
+}
+
+pub fn parquet_writer<W: Write + Send>(to: W, schema: SchemaRef) -> anyhow::Result<ArrowWriter<W>> {
     let format = KeyValue::new("ampstream.format".into(), super::FORMAT.to_string());
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::ZSTD(ZstdLevel::default()))
@@ -91,5 +107,5 @@ fn create(path: &Path, schema: SchemaRef) -> anyhow::Result<ArrowWriter<File>> {
                 .set_column_encoding(field.name().as_str().into(), Encoding::BYTE_STREAM_SPLIT);
         }
     }
-    Ok(ArrowWriter::try_new(File::create(path)?, schema, Some(properties.build()))?)
+    Ok(ArrowWriter::try_new(to, schema, Some(properties.build()))?)
 }

@@ -1,0 +1,50 @@
+//! `--from` and `--to`.
+
+use ampstream_case::Survey;
+use ampstream_grid::{Calendar, Span, Time};
+
+use crate::failure::bad_input;
+
+#[derive(Default, clap::Args)]
+pub struct PeriodArgs {
+    /// Start at this time; a bare date means local midnight
+    #[arg(long, value_name = "T")]
+    from: Option<String>,
+    /// End before this time
+    #[arg(long, value_name = "T")]
+    to: Option<String>,
+}
+
+impl PeriodArgs {
+    /// The case's intervals that start in `[from, to)`.
+    pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<Span> {
+        let observed = survey.span().ok_or_else(|| bad_input("the case has no observations"))?;
+        let start =
+            boundary("--from", self.from.as_deref(), calendar)?.unwrap_or(Time::PLAUSIBLE.start);
+        let end = self.end(calendar)?.unwrap_or(Time::PLAUSIBLE.end);
+        if end <= start {
+            return Err(bad_input(format!("--from {start} is not before --to {end}")));
+        }
+        let none = || {
+            bad_input(format!("--from and --to select none of the case's intervals, {observed}"))
+        };
+        Span { start, end }.overlap(observed).ok_or_else(none)
+    }
+
+    pub fn end(&self, calendar: &Calendar) -> anyhow::Result<Option<Time>> {
+        boundary("--to", self.to.as_deref(), calendar)
+    }
+}
+
+/// The first start of an interval at or after the time that a flag gives, if it is given.
+pub fn boundary(
+    flag: &str,
+    text: Option<&str>,
+    calendar: &Calendar,
+) -> anyhow::Result<Option<Time>> {
+    let time = text
+        .map(|text| calendar.parse(text))
+        .transpose()
+        .map_err(|error| bad_input(format!("{flag}: {error}")))?;
+    Ok(time.map(|time| calendar.interval(time.plus_s(-1)).end))
+}

@@ -1,0 +1,51 @@
+//! Turns results into messages, and sends them to the output topics that were asked for.
+
+use ampstream_grid::Grid;
+use ampstream_operators::Results;
+use ampstream_stream::{Message, Output, output};
+
+use crate::kafka::Sender;
+
+pub struct Outbox<'a> {
+    pub sender: Sender<'a>,
+    pub topics: Vec<Output>,
+}
+
+impl Outbox<'_> {
+    /// The messages are not even made if nobody asked for their topic.
+    pub fn send(
+        &self,
+        topic: Output,
+        messages: impl IntoIterator<Item = Message>,
+    ) -> anyhow::Result<()> {
+        if !self.topics.contains(&topic) {
+            return Ok(());
+        }
+        messages.into_iter().try_for_each(|message| self.sender.send(topic, None, &message))
+    }
+
+    /// Sends the most urgent first.
+    pub fn send_results(&self, grid: &Grid, results: &Results) -> anyhow::Result<()> {
+        for (&policy, intervals) in &results.dispatches {
+            self.send(
+                Output::Redispatch,
+                intervals.iter().map(|dispatch| output::redispatch(grid, policy, dispatch)),
+            )?;
+        }
+        self.send(
+            Output::Ratings,
+            results.rated.iter().map(|rated| output::ratings(grid, &rated.ratings)),
+        )?;
+        for (&policy, schedule) in &results.schedules {
+            self.send(Output::Schedules, output::schedule(grid, policy, schedule))?;
+        }
+        self.send(
+            Output::Revisions,
+            results.revisions(grid).map(|revision| output::revision(&revision)),
+        )?;
+        self.send(
+            Output::Forecasts,
+            results.issue.iter().flat_map(|issue| output::forecast(grid, &issue.forecast)),
+        )
+    }
+}

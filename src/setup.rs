@@ -1,0 +1,115 @@
+//! What every command that runs the dataflow does first, and the options for it.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use ampstream_case::Case;
+use ampstream_dispatch::Policy;
+use ampstream_forecast::{Device, Model, ModelError};
+use ampstream_operators::{Engine, Flow, Options, Workers};
+
+use crate::cluster::{ClusterArgs, Lifelines};
+use crate::failure::bad_input;
+use crate::identity::{Identity, checksum};
+
+/// Few cases have work for more workers than this.
+const MOST_WORKERS_BY_DEFAULT: NonZeroUsize = NonZeroUsize::new(4).unwrap();
+
+#[derive(clap::Args)]
+pub struct EngineArgs {
+    /// Forecast with this ONNX model instead of the built-in one
+    #[arg(long, value_name = "FILE")]
+    model: Option<PathBuf>,
+    /// Where the model runs: auto, cpu or cuda
+    #[arg(long, default_value_t)]
+    device: Device,
+    /// Worker threads; the results are the same for any number [default: the cores, up to 4]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u8).range(1..=64))]
+    workers: Option<u8>,
+}
+
+#[derive(clap::Args)]
+pub struct PolicyArgs {
+    /// What to plan with: static, a quantile such as q05, true-rating or oracle; repeat to compare
+    #[arg(long = "policy", value_name = "P", default_values = ["static", "q05"])]
+    pub policies: Vec<Policy>,
+}
+
+impl PolicyArgs {
+    /// The policies asked for, each once, if there is anything to dispatch.
+    pub fn chosen(&self, case: &Case, has_load: bool) -> Vec<Policy> {
+        if case.grid.generators.is_empty() || !has_load {
+            tracing::info!("nothing is dispatched, since that takes both generators and load");
+            return Vec::new();
+        }
+        let mut policies = self.policies.clone();
+        policies.sort();
+        policies.dedup();
+        policies
+    }
+}
+
+/// A case, with its model and its stages.
+pub struct Setup {
+    pub case: Case,
+    pub model: Arc<Model>,
+    pub engine: Arc<Engine>,
+    threads: NonZeroUsize,
+}
+
+impl Setup {
+    /// Call it before any thread is started, since loading ONNX Runtime may set the environment.
+    pub fn new(case: Case, args: &EngineArgs, options: Options) -> anyhow::Result<Self> {
+        let model = match &args.model {
+            Some(path) => Model::from_file(path, args.device),
+            None => Model::shipped(args.device),
+        };
+        let model = model.map(Arc::new).map_err(|error| match error {
+            ModelError::Cuda(_) => error.into(),
+            _ => bad_input(error),
+        })?;
+        let engine = Engine::new(&case, model.clone(), options).map_err(bad_input)?;
+        for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
+            tracing::warn!("{warning}");
+        }
+        let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let threads = args
+            .workers
+            .and_then(|n| NonZeroUsize::new(n.into()))
+            .unwrap_or(cores.min(MOST_WORKERS_BY_DEFAULT));
+        Ok(Self { case, model, engine: Arc::new(engine), threads })
+    }
+
+    /// What shapes the state of the stages. Rating assumptions and prices do not.
+    pub fn identity(&self) -> anyhow::Result<Identity> {
+        let Self { case, model, engine, .. } = self;
+        let policies: Vec<_> = engine.options.policies.iter().map(Policy::to_string).collect();
+        Ok(Identity::default()
+            .with("grid", checksum(&postcard::to_stdvec(&case.grid)?))
+            .with("model", format!("{} {}", model.card().name, checksum(model.bytes())))
+            .with("time zone", &case.settings.time_zone)
+            .with("step", format!("{} minutes", case.settings.step_minutes))
+            .with("gate closure", format!("{} h", case.settings.gate_closure_h))
+            .with("set of policies", policies.join(" ")))
+    }
+
+    /// This process's workers, once any other processes have come and agree on everything.
+    pub fn workers(&self, cluster: &ClusterArgs) -> anyhow::Result<(Workers, Lifelines)> {
+        let identity = (self.identity()?)
+            .with("ampstream version", env!("CARGO_PKG_VERSION"))
+            .with("number of workers", self.threads)
+            .with("case.toml", checksum(&serde_json::to_vec(&self.case.settings)?))
+            .with("set of options", checksum(format!("{:?}", self.engine.options).as_bytes()));
+        let (sockets, lifelines) = cluster.connect(&identity)?;
+        Ok((Workers { sockets, ..Workers::threads(self.threads) }, lifelines))
+    }
+
+    /// Computes for the first process of a cluster, until that ends.
+    pub fn follow(&self, cluster: &ClusterArgs) -> anyhow::Result<()> {
+        let (workers, lifelines) = self.workers(cluster)?;
+        Flow::follow(self.engine.clone(), workers)?;
+        lifelines.say_goodbye();
+        Ok(())
+    }
+}

@@ -1,0 +1,223 @@
+"""A broker, the live service and a Kafka client, all on loopback."""
+
+import json
+import re
+import signal
+import socket
+import subprocess
+import time
+import urllib.error
+import urllib.request
+from contextlib import suppress
+from pathlib import Path
+
+import noida_db
+import pandas as pd
+from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka.admin import AdminClient, NewTopic
+from harness import KEYS, Run, ampstream, assert_same_rows, binary
+
+SERIES = ["weather", "ratings", "load", "renewables", "load_forecast", "renewables_forecast"]
+
+
+def free_address():
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        return f"127.0.0.1:{server.getsockname()[1]}"
+
+
+def eventually(condition, timeout_s=60):
+    deadline = time.monotonic() + timeout_s
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "timed out"
+        time.sleep(0.05)
+    return result
+
+
+def get(url):
+    """The status and body, or no status if nobody listens."""
+    try:
+        with urllib.request.build_opener(urllib.request.ProxyHandler({})).open(
+            url, timeout=10
+        ) as response:
+            return response.status, response.read().decode()
+    except urllib.error.HTTPError as error:
+        return error.code, error.read().decode()
+    except OSError:
+        return None, ""
+
+
+def is_listening(address):
+    host, port = address.split(":")
+    with suppress(OSError), socket.create_connection((host, int(port)), timeout=1):
+        return True
+    return False
+
+
+class Broker:
+    """noida-db, which speaks Kafka's protocol. It saves its data when it is stopped."""
+
+    def __init__(self, folder):
+        self.folder, self.address, self.process = folder, free_address(), None
+
+    def start(self):
+        host, port = self.address.split(":")
+        program = Path(noida_db.__file__).parent / "noida-db"
+        options = [
+            "--only",
+            "kafka",
+            "--host",
+            host,
+            "--kafka-port",
+            port,
+            "--data-dir",
+            self.folder,
+        ]
+        self.process = subprocess.Popen(
+            [program, "start", *options], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL
+        )
+        eventually(lambda: is_listening(self.address))
+
+    def stop(self, how=signal.SIGINT):
+        if self.process:
+            self.process.send_signal(how)
+            self.process.wait(60)
+
+    def publish(self, case, *args):
+        ampstream("publish", case, "--brokers", self.address, *args)
+
+    def create_inputs(self, partitions):
+        admin = AdminClient({"bootstrap.servers": self.address})
+        topics = [
+            NewTopic(f"ampstream.in.{name.replace('_', '-')}", partitions, 1) for name in SERIES
+        ]
+        for created in admin.create_topics(topics).values():
+            created.result()
+
+    def send(self, messages):
+        """Sends (topic, key, value) with a client that knows only the manual."""
+        producer = Producer({"bootstrap.servers": self.address, "queue.buffering.max.messages": 0})
+        for topic, key, value in messages:
+            payload = value if isinstance(value, bytes) else json.dumps(value)
+            producer.produce(f"ampstream.in.{topic}", payload, key)
+        assert producer.flush(60) == 0
+
+    def read(self, name):
+        """Every (key, value) now in a topic."""
+        topic = f"ampstream.{name}"
+        consumer = Consumer(
+            {"bootstrap.servers": self.address, "group.id": "test", "enable.auto.commit": False}
+        )
+        numbers = consumer.list_topics(topic, timeout=30).topics[topic].partitions
+        partitions = [TopicPartition(topic, number, OFFSET_BEGINNING) for number in numbers]
+        count = sum(
+            consumer.get_watermark_offsets(partition, timeout=30)[1] for partition in partitions
+        )
+        consumer.assign(partitions)
+        messages = []
+        while len(messages) < count:
+            batch = consumer.consume(count - len(messages), timeout=30)
+            assert batch
+            messages += [(message.key().decode(), json.loads(message.value())) for message in batch]
+        consumer.close()
+        return messages
+
+    def values(self, name):
+        return [value for _, value in self.read(name)]
+
+
+class Service(Run):
+    """`ampstream run` on one pair of state and result folders."""
+
+    def __init__(self, folder, broker):
+        super().__init__(folder / "out")
+        self.state, self.log_path, self.broker = folder / "state", folder / "log", broker
+        self.address, self.processes = free_address(), []
+
+    def arguments(self, case, *args):
+        return [
+            "run",
+            case,
+            "--brokers",
+            self.broker.address,
+            "--state",
+            self.state,
+            "--out",
+            self.folder,
+            *args,
+        ]
+
+    def start(self, case, *args, listen=True, **options):
+        arguments = self.arguments(case, *args, *(["--listen", self.address] if listen else []))
+        with self.log_path.open("a") as log:
+            process = subprocess.Popen(
+                [binary(), *map(str, arguments)], stdout=subprocess.DEVNULL, stderr=log, **options
+            )
+        self.processes.append(process)
+        return process
+
+    def run(self, case, *args, status=0, **options):
+        self.expect_exit(self.start(case, *args, **options), status)
+
+    def expect_exit(self, process, status=0):
+        assert process.wait(300) == status, self.log
+
+    @property
+    def log(self):
+        return self.log_path.read_text()
+
+    def status(self, path):
+        return get(f"http://{self.address}{path}")[0]
+
+    def metrics(self):
+        return get(f"http://{self.address}/metrics")[1]
+
+    def metric(self, series):
+        found = re.search(f"^ampstream_{re.escape(series)} (.*)$", self.metrics(), re.MULTILINE)
+        return float(found[1]) if found else None
+
+    def wait_until_closed(self, time):
+        eventually(lambda: (self.metric("event_time_seconds") or 0) >= time.timestamp())
+
+    def checkpoints(self):
+        return sorted(self.state.glob("checkpoint-*"))
+
+    def kill_all(self):
+        for process in self.processes:
+            process.kill()
+            process.wait()
+
+
+def assert_same_results(live, replayed):
+    for name in KEYS:
+        assert_same_rows(live.sorted(name), replayed.sorted(name))
+    assert live.summary == replayed.summary
+
+
+def messages_of(case, before, assets_per_message=1000):
+    """A case's rows as (made, topic, key, value), in the order in which they were made."""
+    messages = []
+    for name in SERIES:
+        if not (path := case / f"{name}.parquet").exists():
+            continue
+        table = pd.read_parquet(path)
+        made = "issued" if "issued" in table else "time"
+        topic = name.replace("_", "-")
+        for row in table[table[made] < before].to_dict("records"):
+            at = row[made]
+            times = {
+                field: row.pop(field).isoformat() for field in ("issued", "time") if field in row
+            }
+            readings = [(column, value) for column, value in row.items() if not pd.isna(value)]
+            if name == "weather":
+                messages.append(
+                    (at, topic, row["station"], {"version": 1, **times, **dict(readings)})
+                )
+                continue
+            for first in range(0, len(readings), assets_per_message):
+                values = {
+                    "mva" if name == "ratings" else "mw": dict(
+                        readings[first : first + assets_per_message]
+                    )
+                }
+                messages.append((at, topic, readings[first][0], {"version": 1, **times, **values}))
+    return sorted(messages, key=lambda message: message[0])
