@@ -21,6 +21,9 @@ pub struct EngineArgs {
     /// Forecast with this ONNX model instead of the built-in one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Use the model's quantiles as they are; their stated risk may then be wrong
+    #[arg(long)]
+    no_calibration: bool,
     /// Where the model runs: auto, cpu or cuda
     #[arg(long, default_value_t)]
     device: Device,
@@ -69,6 +72,7 @@ impl Setup {
             ModelError::Cuda(_) => error.into(),
             _ => bad_input(error),
         })?;
+        let options = Options { uncalibrated: args.no_calibration, ..options };
         let engine = Engine::new(&case, model.clone(), options).map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
             tracing::warn!("{warning}");
@@ -88,6 +92,7 @@ impl Setup {
         Ok(Identity::default()
             .with("grid", checksum(&postcard::to_stdvec(&case.grid)?))
             .with("model", format!("{} {}", model.card().name, checksum(model.bytes())))
+            .with("calibration", if engine.options.uncalibrated { "off" } else { "on" })
             .with("time zone", &case.settings.time_zone)
             .with("step", format!("{} minutes", case.settings.step_minutes))
             .with("gate closure", format!("{} h", case.settings.gate_closure_h))

@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use ampstream_calibration::Calibrator;
 use ampstream_case::Case;
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Forecaster, Model, ModelError, Outlook};
@@ -22,6 +23,8 @@ pub struct Options {
     pub dispatch_from: Option<Time>,
     /// Whether to issue a forecast every hour, and not just at gate closure.
     pub hourly_forecasts: bool,
+    /// Whether to pass the model's quantiles on as they are.
+    pub uncalibrated: bool,
     /// For how long a closed interval takes corrections.
     pub revision_window_h: u32,
 }
@@ -54,6 +57,8 @@ pub struct Engine {
     pub rater: Rater,
     /// Forecasts their ratings.
     pub forecaster: Forecaster,
+    /// Calibrates the forecasts.
+    pub calibrator: Calibrator,
     /// Estimates load and renewables.
     pub outlook: Outlook,
     /// Schedules and redispatches.
@@ -75,6 +80,7 @@ impl Engine {
             ),
             rater: Rater::new(grid, calendar, &settings.rating)?,
             forecaster: Forecaster::new(grid, calendar, model)?,
+            calibrator: Calibrator::new(grid, calendar),
             outlook: Outlook::new(grid, calendar),
             dispatcher: Dispatcher::new(grid, calendar, &settings.dispatch)?,
             ledger: Ledger::new(calendar, settings.score_window_h),

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::Actual;
-use ampstream_grid::{Closing, Injections, Opening};
+use ampstream_grid::{Basis, Closing, Injections, Opening};
 use timely::dataflow::operators::vec::Map;
 
 use crate::Rated;
@@ -16,7 +16,8 @@ pub(crate) type Expected = Arc<Vec<Injections>>;
 pub(crate) type Happened = (Arc<Actual>, bool);
 
 pub(crate) trait EstimateInjections<'s> {
-    /// Both streams leave out the days that are not dispatched.
+    /// Both streams leave out the days that are not dispatched, and nothing is dispatched before
+    /// anything is known of the load.
     fn estimate_injections(
         &self,
         openings: &Timed<'s, Arc<Opening>>,
@@ -45,8 +46,8 @@ impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
                     }
                     Either::Right(closing) => {
                         let injections = engine.outlook.observe(state, &closing.observed);
-                        engine
-                            .dispatches(injections.time)
+                        (engine.dispatches(injections.time)
+                            && injections.load_basis != Basis::Unknown)
                             .then_some(Either::Right((injections, closing.last)))
                     }
                 })

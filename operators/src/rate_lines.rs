@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_grid::{Closing, Observed, Ratings, Revised};
+use ampstream_thermal::LastKnown;
 use serde::{Deserialize, Serialize};
 use timely::dataflow::operators::vec::Map;
 
@@ -35,8 +36,8 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
             .stage(
                 "rate",
                 cx,
-                |_, _| (),
-                |engine, shard, (), _, closing| {
+                |_, _| LastKnown::default(),
+                |engine, shard, known, _, closing| {
                     let rate = |observed: &Observed| Ratings {
                         time: observed.time,
                         lines: engine.rater.rate(engine.lines(shard.0), observed),
@@ -46,7 +47,10 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
                         .iter()
                         .map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) })
                         .collect();
-                    Ok(Some((shard, Rated { ratings: rate(&closing.observed), revised })))
+                    Ok(Some((
+                        shard,
+                        Rated { ratings: known.cap(rate(&closing.observed)), revised },
+                    )))
                 },
             )
             .gather(cx, |all, shard| {

@@ -2,6 +2,7 @@
 
 use ampstream_grid::Tick;
 
+use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
 use crate::estimate_injections::EstimateInjections;
 use crate::forecast_ratings::ForecastRatings;
@@ -13,14 +14,14 @@ use crate::schedule_days::ScheduleDays;
 use crate::score::Score;
 
 /// ```text
-///                ┌ rate lines ─ forecast ratings ┐
-/// ticks ─ close ─┤                               ├ schedule days ─ redispatch ─ score
-///                └ estimate injections ──────────┘
+///                ┌ rate lines ─ forecast ratings ─ calibrate ┐
+/// ticks ─ close ─┤                                           ├ schedule days ─ redispatch ─ score
+///                └ estimate injections ──────────────────────┘
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings) = ticks.close_intervals(cx);
     let ratings = closings.rate_lines(cx);
-    let forecasts = ratings.forecast_ratings(&openings, cx);
+    let forecasts = ratings.forecast_ratings(&openings, cx).calibrate(&ratings, cx);
     let (expected, actuals) = closings.estimate_injections(&openings, &ratings, cx);
     let schedules = expected.schedule_days(&forecasts, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);

@@ -57,7 +57,7 @@ pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
             .chosen(&case, survey.tables.iter().any(|table| table.series == Series::Load)),
         dispatch_from: Some(dispatch_from(&case, written)),
         hourly_forecasts: args.hourly_forecasts,
-        revision_window_h: 0,
+        ..Options::default()
     };
     let setup = Setup::new(case, &args.engine, options)?;
     if args.cluster.is_follower() {

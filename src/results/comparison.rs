@@ -96,6 +96,10 @@ impl Summary {
                 "were planned from the past, for want of a load or renewables forecast",
             ),
             (
+                most(&|policy| policy.intervals_planned_for_no_load),
+                "were planned for no load at all, which inflates the costs",
+            ),
+            (
                 most(&|policy| policy.intervals_with_gaps_filled),
                 "had gaps in load or renewables filled",
             ),

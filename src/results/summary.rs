@@ -44,6 +44,7 @@ pub struct ModelSummary {
     /// Whether the run overlaps the training period, which flatters the forecasts.
     pub in_sample: bool,
     runtime: String,
+    calibrated: bool,
 }
 
 #[derive(Serialize)]
@@ -75,6 +76,7 @@ pub struct PolicySummary {
     pub exceedance: Option<f64>,
     pub intervals_by_outcome: BTreeMap<&'static str, u64>,
     pub intervals_planned_from_the_past: u64,
+    pub intervals_planned_for_no_load: u64,
     pub intervals_with_gaps_filled: u64,
 }
 
@@ -83,7 +85,7 @@ impl Summary {
         Ok(serde_json::to_string_pretty(self)? + "\n")
     }
 
-    pub fn new(Setup { case, model, .. }: &Setup, period: Span, totals: &Totals) -> Self {
+    pub fn new(Setup { case, model, engine, .. }: &Setup, period: Span, totals: &Totals) -> Self {
         let card = model.card();
         Self {
             format: super::FORMAT,
@@ -98,6 +100,7 @@ impl Summary {
                 trained_on: card.trained_on.clone(),
                 training_period: card.training_period.into(),
                 in_sample: period.overlap(card.training_period).is_some(),
+                calibrated: !engine.options.uncalibrated,
                 runtime: model.runtime().to_owned(),
             },
             ratings: ratings(totals),
@@ -161,6 +164,7 @@ fn policy(policy: Policy, of_policy: &PolicyTotals, totals: &Totals) -> PolicySu
             .map(|(outcome, &count)| (outcome.name(), count))
             .collect(),
         intervals_planned_from_the_past: of_policy.planned_from_the_past,
+        intervals_planned_for_no_load: of_policy.planned_for_no_load,
         intervals_with_gaps_filled: of_policy.gaps_filled,
     }
 }

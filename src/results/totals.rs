@@ -32,6 +32,8 @@ pub struct PolicyTotals {
     pub outcomes: BTreeMap<Outcome, u64>,
     /// Intervals that were planned without a forecast of all load and renewables.
     pub planned_from_the_past: u64,
+    /// Those of them that were planned before anything was known of the load.
+    pub planned_for_no_load: u64,
     /// Intervals that were dispatched without an observation of all load and renewables.
     pub gaps_filled: u64,
 }
@@ -57,6 +59,7 @@ impl Totals {
         *totals.outcomes.entry(dispatch.outcome.max(dispatch.planned_outcome)).or_default() += 1;
         let planned = dispatch.planned_load_basis.max(dispatch.planned_renewables_basis);
         totals.planned_from_the_past += u64::from(planned > Basis::Forecast);
+        totals.planned_for_no_load += u64::from(dispatch.planned_load_basis == Basis::Unknown);
         totals.gaps_filled +=
             u64::from(dispatch.load_basis.max(dispatch.renewables_basis) > Basis::Observed);
     }

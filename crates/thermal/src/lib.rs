@@ -6,6 +6,7 @@
 mod balance;
 mod conductor;
 mod ieee738;
+mod last_known;
 mod line;
 mod rater;
 mod route;
@@ -16,6 +17,7 @@ mod vector;
 mod warnings;
 
 pub use conductor::Conductor;
+pub use last_known::LastKnown;
 pub use line::LineError;
 pub use rater::{Rater, RaterError};
 pub use settings::{Settings, SettingsError};

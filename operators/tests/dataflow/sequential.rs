@@ -8,9 +8,10 @@ use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
 use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Revised, Tick, Time};
 use ampstream_operators::{Engine, Issue, Rated, Results};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
+use ampstream_thermal::LastKnown;
 
 pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
-    let Engine { intervals, rater, forecaster, outlook, dispatcher, .. } = engine;
+    let Engine { intervals, rater, forecaster, calibrator, outlook, dispatcher, .. } = engine;
     let lines = 0..engine.grid.lines.len();
     let rate = |observed: &Observed| Ratings {
         time: observed.time,
@@ -20,6 +21,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let mut readings = IntervalsState::default();
     let mut scaler = forecaster.scaler_state();
     let mut memory = forecaster.shard_state(lines.clone());
+    let (mut known, mut offsets) = (LastKnown::default(), calibrator.state());
     let mut injections = outlook.state();
     let policies = engine.options.policies.iter();
     let mut policies: Vec<_> =
@@ -36,7 +38,8 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                 let opening = intervals.open(&mut readings, time);
                 let hours = outlook.expect(&mut injections, &opening);
                 if let Some(plan) = opening.plan {
-                    let forecast = forecaster.issue(&memory, time).unwrap();
+                    let mut forecast = forecaster.issue(&memory, time).unwrap();
+                    calibrator.calibrate(&mut offsets, &mut forecast, true);
                     for (policy, day_ahead, real_time) in &mut policies {
                         let schedule = dispatcher.plan(*policy, day_ahead, &hours, &forecast);
                         assert_eq!(dispatcher.redispatch(real_time, schedule.as_ref(), None), []);
@@ -49,7 +52,8 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
             }
             Event::Close { interval, last } => {
                 let closing = intervals.close(&mut readings, interval.start, last);
-                let ratings = rate(&closing.observed);
+                let ratings = known.cap(rate(&closing.observed));
+                calibrator.observe(&mut offsets, &ratings);
                 if let Some(signal) = forecaster.scale(&mut scaler, &ratings) {
                     forecaster.advance(&mut memory, &signal).unwrap();
                 }

@@ -1,0 +1,56 @@
+//! An offset for each quantile, and the step by which an outcome moves it.
+
+use std::array;
+use std::f32::consts::TAU;
+use std::sync::LazyLock;
+
+use ampstream_grid::Quantile;
+use serde::{Deserialize, Serialize};
+
+pub(crate) type ByQuantile = [f32; Quantile::COUNT];
+
+/// Where a standard normal distribution has each quantile.
+const NORMAL: ByQuantile =
+    [-2.576, -2.326, -1.96, -1.645, -1.282, -0.674, 0.0, 0.674, 1.282, 1.645, 2.326];
+const Q10: usize = 4;
+const Q90: usize = 8;
+/// At the start, each low quantile is moved this much further from the median, were it normal.
+const FIRST_CAUTION: f32 = 0.18;
+
+/// How far each quantile must move to change its exceedance by one, were the errors normal.
+/// Steps in this unit let all quantiles settle equally fast.
+static SENSITIVITY: LazyLock<ByQuantile> =
+    LazyLock::new(|| NORMAL.map(|z| TAU.sqrt() * (z * z / 2.0).exp()));
+
+/// In units of a forecast's [`spread`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Offsets(pub ByQuantile);
+
+impl Offsets {
+    pub fn cautious() -> Self {
+        Self(NORMAL.map(|z| FIRST_CAUTION * z.min(0.0)))
+    }
+
+    /// The move that one outcome asks for: down for each quantile that lay above it, else up.
+    /// One that is at the equipment cap cannot rise, and does not ask to.
+    pub fn correction(quantiles_mva: &ByQuantile, outcome_mva: f64, cap_mva: f32) -> Self {
+        let mut levels = Quantile::all().map(|quantile| quantile.level() as f32);
+        Self(array::from_fn(|q| {
+            let exceeded = f64::from(quantiles_mva[q]) > outcome_mva;
+            let error = levels.next().unwrap_or_default() - f32::from(exceeded);
+            let is_stuck = !exceeded && quantiles_mva[q] >= cap_mva;
+            if is_stuck { 0.0 } else { error * SENSITIVITY[q] }
+        }))
+    }
+
+    pub fn add(&mut self, other: &Self, weight: f32) {
+        for (offset, other) in self.0.iter_mut().zip(other.0) {
+            *offset += weight * other;
+        }
+    }
+}
+
+/// The standard deviation of a normal distribution with the same 80 % interval.
+pub(crate) fn spread(quantiles_mva: &ByQuantile) -> f32 {
+    (quantiles_mva[Q90] - quantiles_mva[Q10]) / (NORMAL[Q90] - NORMAL[Q10])
+}

@@ -1,0 +1,106 @@
+//! The offsets of one kind of issue.
+
+use std::array;
+use std::collections::BTreeMap;
+
+use ampstream_grid::{HOUR_S, Line, RatingForecast, Ratings, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::offsets::{ByQuantile, Offsets, spread};
+
+/// Leads share their offsets in bands, which end at these hours. Later leads join the last.
+const BAND_ENDS_H: [usize; 4] = [3, 12, 24, 48];
+const HORIZON_H: usize = BAND_ENDS_H[BAND_ENDS_H.len() - 1];
+/// The time in which a band's offsets settle: with no experience, and with all there can be.
+/// Weather moves all lines together, so anything quicker would chase single fronts.
+const BAND_SETTLING_H: (f32, f32) = (4.0 * 24.0, 30.0 * 24.0);
+/// The same for what is peculiar to one line, of which there is much less evidence.
+const LINE_SETTLING_H: f32 = 120.0 * 24.0;
+/// No spread counts as less than this share of the static rating, or no offset could widen it.
+const LEAST_SPREAD: f32 = 0.01;
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Track {
+    /// The time between the issues that it learns from.
+    gap_h: f32,
+    bands: [Offsets; BAND_ENDS_H.len()],
+    /// Added to the band's, so that safe lines cannot hide risky ones in the mean.
+    lines: Vec<Offsets>,
+    /// By the hour that is forecast.
+    awaiting: BTreeMap<Time, Vec<Promise>>,
+}
+
+/// One hour of a calibrated forecast, for those lines that it can be judged on.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+struct Promise {
+    band: usize,
+    mva: Vec<(usize, ByQuantile)>,
+}
+
+impl Track {
+    pub fn new(lines: usize, gap_h: f32) -> Self {
+        let bands = [Offsets::cautious(); BAND_ENDS_H.len()];
+        Self { gap_h, bands, lines: vec![Offsets::default(); lines], awaiting: BTreeMap::new() }
+    }
+
+    pub fn apply(&self, lines: &[Line], forecast: &mut RatingForecast) {
+        for ((line, own), leads) in
+            lines.iter().zip(&self.lines).zip(forecast.mva.chunks_mut(forecast.hours))
+        {
+            let (least_spread, cap) = (LEAST_SPREAD * line.static_mva as f32, cap_mva(line));
+            for (lead, mva) in leads.iter_mut().enumerate() {
+                let (shared, unit) = (&self.bands[band(lead)], spread(mva).max(least_spread));
+                *mva = array::from_fn(|q| {
+                    (mva[q] + unit * (shared.0[q] + own.0[q])).min(cap).max(0.0)
+                });
+                mva.sort_unstable_by(f32::total_cmp);
+            }
+        }
+    }
+
+    pub fn await_outcomes(&mut self, forecast: &RatingForecast, judged: impl Fn(usize) -> bool) {
+        for (lead, hour) in forecast.span().hours().enumerate().take(HORIZON_H) {
+            let lines = forecast.at(hour).into_iter().flatten().copied().enumerate();
+            let mva = lines.filter(|&(line, _)| judged(line)).collect();
+            self.awaiting.entry(hour).or_default().push(Promise { band: band(lead), mva });
+        }
+    }
+
+    /// `maturity` runs from 0, with no experience, to 1.
+    pub fn learn(&mut self, lines: &[Line], ratings: &Ratings, step_h: f32, maturity: f32) {
+        self.awaiting = self.awaiting.split_off(&ratings.time.plus_s(1 - HOUR_S));
+        let (quickest_h, slowest_h) = BAND_SETTLING_H;
+        let band_settling_h = quickest_h + (slowest_h - quickest_h) * maturity * maturity;
+        // An hour of time brings one promise for every `gap_h` leads.
+        let weight_h = step_h * self.gap_h;
+
+        for promise in self.awaiting.range(..=ratings.time).flat_map(|(_, promises)| promises) {
+            let (mut sum, mut count) = (Offsets::default(), 0.0_f32);
+            for (line, mva) in &promise.mva {
+                let Some(outcome_mva) = ratings.lines[*line].outcome_mva() else { continue };
+                let correction = Offsets::correction(mva, outcome_mva, cap_mva(&lines[*line]));
+                self.lines[*line].add(&correction, weight_h / HORIZON_H as f32 / LINE_SETTLING_H);
+                sum.add(&correction, 1.0);
+                count += 1.0;
+            }
+            self.bands[promise.band].add(
+                &sum,
+                weight_h / band_width_h(promise.band) / band_settling_h / count.max(1.0),
+            );
+        }
+    }
+}
+
+fn band(lead_h: usize) -> usize {
+    BAND_ENDS_H.partition_point(|&end| end <= lead_h).min(BAND_ENDS_H.len() - 1)
+}
+
+fn band_width_h(band: usize) -> f32 {
+    (BAND_ENDS_H[band] - band.checked_sub(1).map_or(0, |before| BAND_ENDS_H[before])) as f32
+}
+
+/// The highest `f32` within the line's equipment cap.
+fn cap_mva(line: &Line) -> f32 {
+    let cap = line.capped(f32::MAX.into());
+    if f64::from(cap as f32) > cap { (cap as f32).next_down() } else { cap as f32 }
+}
