@@ -144,7 +144,8 @@ impl Reader<'_> {
             false => self.problems.absorb(self.folder.table(kind.table))??,
         };
         let layout = Layout { required: kind.required, optional: kind.optional, assets: None };
-        let mut row = Row { table: self.problems.absorb(Table::open(&file, &layout))?, kind };
+        let mut row =
+            Row { table: self.problems.absorb(Table::with_layout(&file, &layout))?, kind };
         let mut assets = Vec::new();
         let mut first_seen = HashMap::new();
         let mut rows = 0;

@@ -2,6 +2,7 @@
 //!
 //! [`Case::open`] reads the grid, [`Case::survey`] checks the series, and [`Case::records`]
 //! streams them in time order. The format is described in `docs/case-format.md`.
+//! [`Table`] reads any other CSV or Parquet file by the same rules.
 
 mod advice;
 mod assets;
@@ -19,10 +20,12 @@ use std::path::{Path, PathBuf};
 use ampstream_grid::{Calendar, Grid};
 
 use crate::folder::Folder;
+pub use crate::names::Names;
 pub use crate::plausible::plausible;
-pub use crate::problems::Problems;
+pub use crate::problems::{Problems, listed, quoted};
 pub use crate::series::{Records, Survey, TableSurvey};
 pub use crate::settings::Settings;
+pub use crate::table::Table;
 
 /// A grid with its settings, and the folder that holds its series.
 ///

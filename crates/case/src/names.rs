@@ -2,9 +2,9 @@
 
 use std::collections::HashMap;
 
-/// The identifiers of one kind of asset.
+/// The identifiers of one kind of asset, collected in the order of their indices.
 #[derive(Default)]
-pub(crate) struct Names {
+pub struct Names {
     exact: HashMap<String, usize>,
     /// By lower case, with `None` where two identifiers differ in case alone.
     folded: HashMap<String, Option<usize>>,

@@ -1,4 +1,4 @@
-//! What is wrong with a case, and where.
+//! What is wrong with the input, and where.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -21,7 +21,7 @@ struct FileProblems {
     unlisted: u64,
 }
 
-/// Everything found wrong with a case. It prints a line for each problem, with the file, row,
+/// Everything found wrong with a case or a table. It prints a line for each problem, with the file, row,
 /// column and cause.
 #[derive(Clone, Debug, Default)]
 pub struct Problems(BTreeMap<String, FileProblems>);
@@ -83,7 +83,7 @@ impl fmt::Display for Problems {
             count += file.listed.len() as u64 + file.unlisted;
         }
         if count > 1 {
-            write!(f, "{count} problems in the case:\n  ")?;
+            write!(f, "{count} problems:\n  ")?;
         }
         f.write_str(&lines.join("\n  "))
     }
@@ -92,14 +92,14 @@ impl fmt::Display for Problems {
 impl std::error::Error for Problems {}
 
 /// Text from a file as a message shows it: in backticks, short, and without control characters.
-pub(crate) fn quoted(text: &str) -> String {
+pub fn quoted(text: &str) -> String {
     let mut chars = text.chars().map(|c| if c.is_control() { '\u{fffd}' } else { c });
     let shown: String = chars.by_ref().take(60).collect();
     format!("`{shown}{}`", if chars.next().is_some() { "…" } else { "" })
 }
 
 /// The first few of some names and a count of the rest, or `None` if there are none.
-pub(crate) fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
+pub fn listed(names: impl IntoIterator<Item = impl AsRef<str>>) -> Option<String> {
     let mut names = names.into_iter();
     let shown: Vec<_> = names.by_ref().take(5).map(|name| quoted(name.as_ref())).collect();
     match names.count() {

@@ -6,9 +6,9 @@ use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 use crate::table::Stamp;
 
 /// The instants that a stamp may mean: the same one twice, unless the clock repeats it.
-pub(super) type Candidates = [Time; 2];
+pub(crate) type Candidates = [Time; 2];
 
-pub(super) fn candidates(stamp: Stamp, zone: &TimeZone) -> Result<Candidates, String> {
+pub(crate) fn candidates(stamp: Stamp, zone: &TimeZone) -> Result<Candidates, String> {
     let candidates = match stamp {
         Stamp::Instant(time) => Some([time; 2]),
         Stamp::Local(clock) => {

@@ -1,9 +1,10 @@
 //! The series tables: their [`rows`] are put in [`order`], and then surveyed or merged.
 
-mod clock;
+pub(crate) mod clock;
 mod gaps;
 mod merge;
 mod order;
+mod ratings;
 mod rows;
 mod survey;
 

@@ -67,7 +67,7 @@ impl Rows {
             true => Layout { required: &required, optional: &quantities, assets: None },
             false => Layout { required: &required, optional: &[], assets: Some(&assets) },
         };
-        let mut table = Table::open(&source.file, &layout)?;
+        let mut table = Table::with_layout(&source.file, &layout)?;
         let channels = match is_weather {
             true => quantity_columns(&mut table),
             false => asset_columns(&mut table, source, &ids, &assets),

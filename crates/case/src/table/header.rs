@@ -81,16 +81,14 @@ impl Table {
                 }
             }
         }
-        if layout.assets.is_none() {
-            self.warn_of_other_columns(layout);
-        }
+        self.absent = layout.documented().filter(|name| self.column(name).is_none()).collect();
     }
 
-    fn warn_of_other_columns(&mut self, layout: &Layout) {
+    /// Warns that the columns with these headings are not read, and of any that may be misspelt.
+    pub fn warn_of_unread(&mut self, headings: impl IntoIterator<Item = String>) {
         let mut unknown = Vec::new();
-        for (_, heading) in self.other_columns() {
-            let absent = layout.documented().filter(|name| self.column(name).is_none());
-            match resembling(&heading, absent) {
+        for heading in headings {
+            match resembling(&heading, self.absent.iter().copied()) {
                 Some(name) => {
                     self.warn(format!("column {} is not read: is it `{name}`?", quoted(&heading)));
                 }

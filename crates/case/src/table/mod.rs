@@ -4,6 +4,7 @@
 //! with them, is decided here for all formats alike.
 
 mod csv;
+mod file;
 mod header;
 mod number;
 mod parquet;
@@ -13,41 +14,21 @@ pub(crate) mod text;
 use std::borrow::Cow;
 use std::fmt::Display;
 use std::mem;
-use std::path::PathBuf;
+use std::path::Path;
 
+use ampstream_grid::{Calendar, Time};
+
+pub(crate) use self::file::{Format, TableFile};
 pub(crate) use self::header::Layout;
 use self::number::{DecimalMark, Numeral};
 pub(crate) use self::stamp::Stamp;
 use self::stamp::{DateOrder, Spelling};
 use crate::problems::{Problem, Problems, quoted};
+use crate::series::clock;
 
 /// What people and programs write in a cell that has no value.
 const MISSING: [&str; 11] =
     ["na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "\\n"];
-
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Format {
-    Csv,
-    Parquet,
-}
-
-impl Format {
-    pub fn of_extension(extension: &str) -> Option<Self> {
-        match extension.to_lowercase().as_str() {
-            "csv" => Some(Self::Csv),
-            "parquet" => Some(Self::Parquet),
-            _ => None,
-        }
-    }
-}
-
-/// The file that holds a table.
-#[derive(Clone, Debug)]
-pub(crate) struct TableFile {
-    pub name: String,
-    pub path: PathBuf,
-    pub format: Format,
-}
 
 /// A value as its file stores it.
 #[derive(Clone, Copy)]
@@ -100,12 +81,32 @@ trait Sheet: Send {
 
 /// A table being read. A bad cell reads as `None` and is kept as a problem, so that one pass
 /// finds them all.
-pub(crate) struct Table {
+///
+/// ```
+/// use ampstream_case::Table;
+///
+/// let folder = tempfile::tempdir()?;
+/// let path = folder.path().join("spans.csv");
+/// std::fs::write(&path, "Span;Length (m)\nriver;412,5\nroad;long")?;
+///
+/// let (mut table, [span, length]) = Table::open(&path, ["span", "length_m"], &[])?;
+/// let mut spans = Vec::new();
+/// while table.next_row() {
+///     spans.extend(table.text(span).zip(table.number(length)));
+/// }
+/// assert_eq!(spans, [("river".to_owned(), 412.5)]);
+/// let problems = table.finish().unwrap_err().to_string();
+/// assert!(problems.ends_with("spans.csv, row 3, column `Length (m)`: `long` is not a number"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub struct Table {
     name: String,
     sheet: Box<dyn Sheet>,
     ended: bool,
     /// The documented columns that are present.
     columns: Vec<(&'static str, usize)>,
+    /// Those that are not.
+    absent: Vec<&'static str>,
     /// Whatever the whole file shows of its conventions, looked for once a cell is ambiguous.
     decimal_marks: Option<Vec<DecimalMark>>,
     date_orders: Option<Vec<DateOrder>>,
@@ -114,8 +115,30 @@ pub(crate) struct Table {
 }
 
 impl Table {
-    /// Opens a table and checks its header.
-    pub fn open(file: &TableFile, layout: &Layout) -> Result<Self, Problems> {
+    /// Opens a CSV or Parquet file, and gives the place of each required column.
+    ///
+    /// Names are in snake case, and match a heading in any case and with any punctuation.
+    pub fn open<const N: usize>(
+        path: &Path,
+        required: [&'static str; N],
+        optional: &[&'static str],
+    ) -> Result<(Self, [usize; N]), Problems> {
+        let layout = Layout { required: &required, optional, assets: None };
+        let table = Self::at_header(&TableFile::at(path)?, &layout)?;
+        let columns = required.map(|name| table.column(name).expect("the header was checked"));
+        Ok((table, columns))
+    }
+
+    /// Opens a table of a case, all of whose columns the layout describes.
+    pub(crate) fn with_layout(file: &TableFile, layout: &Layout) -> Result<Self, Problems> {
+        let mut table = Self::at_header(file, layout)?;
+        if layout.assets.is_none() {
+            table.warn_of_unread(table.other_columns().into_iter().map(|(_, heading)| heading));
+        }
+        Ok(table)
+    }
+
+    fn at_header(file: &TableFile, layout: &Layout) -> Result<Self, Problems> {
         let sheet = match file.format {
             Format::Csv => csv::open(&file.path, layout),
             Format::Parquet => parquet::open(&file.path),
@@ -125,6 +148,7 @@ impl Table {
             sheet: sheet.map_err(|cause| Problems::of_file(&file.name, cause))?,
             ended: false,
             columns: Vec::new(),
+            absent: Vec::new(),
             decimal_marks: None,
             date_orders: None,
             problems: Problems::default(),
@@ -152,6 +176,7 @@ impl Table {
         (0..self.sheet.header().len()).all(|column| matches!(self.sheet.cell(column), Cell::Empty))
     }
 
+    /// The number of the present row, as an editor or viewer shows it.
     pub fn row(&self) -> u64 {
         self.sheet.row()
     }
@@ -183,7 +208,11 @@ impl Table {
     }
 
     /// As [`Self::number`], where `1.234` cannot mean a whole number that is not `possible`.
-    pub fn number_among(&mut self, column: usize, possible: impl Fn(f64) -> bool) -> Option<f64> {
+    pub(crate) fn number_among(
+        &mut self,
+        column: usize,
+        possible: impl Fn(f64) -> bool,
+    ) -> Option<f64> {
         let numeral = match self.sheet.cell(column) {
             Cell::Float(float) if float.is_finite() => return Some(float),
             Cell::Integer(integer) => return Some(integer as f64),
@@ -220,8 +249,20 @@ impl Table {
         }
     }
 
-    /// The cell as a time, which must be there.
-    pub fn stamp(&mut self, column: usize) -> Option<Stamp> {
+    /// The cell as a time, which must be there. One without an offset is on the calendar's clock,
+    /// and is refused in an hour that the clock skips or repeats.
+    pub fn time(&mut self, column: usize, calendar: &Calendar) -> Option<Time> {
+        match clock::candidates(self.stamp(column)?, calendar.zone()) {
+            Ok([first, second]) if first == second => Some(first),
+            Ok(_) => {
+                self.refuse(column, "is in the hour that the clocks repeat: give it an offset")
+            }
+            Err(cause) => self.refuse(column, cause),
+        }
+    }
+
+    /// The cell as a time with or without an offset, which must be there.
+    pub(crate) fn stamp(&mut self, column: usize) -> Option<Stamp> {
         let spelling = match self.sheet.cell(column) {
             Cell::Stamp(stamp) => return Some(stamp),
             Cell::Empty => return self.refuse(column, "is empty"),
@@ -262,6 +303,7 @@ impl Table {
         None
     }
 
+    /// Notes a problem with any row or column, or with the file if neither is given.
     pub fn refuse_at(&mut self, row: Option<u64>, column: Option<usize>, cause: impl Display) {
         let column = column.map(|column| self.heading(column));
         self.problems.add(&self.name, Problem { row, column, cause: cause.to_string() });
@@ -273,6 +315,7 @@ impl Table {
         self.ended = true;
     }
 
+    /// Notes something that is allowed, but probably not meant.
     pub fn warn(&mut self, warning: impl Display) {
         self.warnings.push(format!("{}: {warning}", self.name));
     }
