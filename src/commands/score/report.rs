@@ -1,0 +1,78 @@
+//! What the command found, in the shape of its JSON.
+
+use std::path::Path;
+
+use ampstream_case::Case;
+use ampstream_verify::{Level, Scores, Verification};
+use serde::Serialize;
+
+use super::forecasts::{Reader, Rows};
+
+const FORMAT: u32 = 1;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Grouping {
+    Lead,
+    Line,
+}
+
+#[derive(Serialize)]
+pub struct Report<'a> {
+    format: u32,
+    pub case: &'a str,
+    pub synthetic: bool,
+    pub forecasts: String,
+    pub ratings: String,
+    pub from: String,
+    pub to: String,
+    pub rows: &'a Rows,
+    pub quantile_score_over: Vec<Level>,
+    pub overall: &'a Scores,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub by_lead: Vec<OfLead<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub by_line: Vec<OfLine<'a>>,
+}
+
+#[derive(Serialize)]
+pub struct OfLead<'a> {
+    pub lead_h: i64,
+    #[serde(flatten)]
+    pub scores: &'a Scores,
+}
+
+#[derive(Serialize)]
+pub struct OfLine<'a> {
+    pub line: &'a str,
+    #[serde(flatten)]
+    pub scores: &'a Scores,
+}
+
+impl<'a> Report<'a> {
+    pub fn new(
+        case: &'a Case,
+        [forecasts, ratings]: [&Path; 2],
+        reader: &'a Reader,
+        verification: &'a Verification,
+        by: &[Grouping],
+    ) -> Self {
+        let leads = verification.by_lead.iter().filter(|_| by.contains(&Grouping::Lead));
+        let lines = verification.by_line.iter().filter(|_| by.contains(&Grouping::Line));
+        Self {
+            format: FORMAT,
+            case: &case.name,
+            synthetic: case.settings.synthetic,
+            forecasts: forecasts.display().to_string(),
+            ratings: ratings.display().to_string(),
+            from: verification.span.start.to_string(),
+            to: verification.span.end.to_string(),
+            rows: &reader.rows,
+            quantile_score_over: reader.levels.scored(),
+            overall: &verification.overall,
+            by_lead: leads.map(|(&lead_h, scores)| OfLead { lead_h, scores }).collect(),
+            by_line: lines
+                .map(|(&line, scores)| OfLine { line: &case.grid.lines[line].id, scores })
+                .collect(),
+        }
+    }
+}

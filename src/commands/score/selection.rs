@@ -1,0 +1,68 @@
+//! Which forecasts are scored.
+
+use std::ops::RangeInclusive;
+
+use ampstream_grid::{Calendar, Span, Time};
+use ampstream_verify::lead_h;
+
+use crate::commands::period::boundary;
+use crate::failure::bad_input;
+
+#[derive(clap::Args)]
+pub struct SelectionArgs {
+    /// Score the intervals from this time; a bare date means local midnight
+    #[arg(long, value_name = "T")]
+    from: Option<String>,
+    /// Score the intervals before this time
+    #[arg(long, value_name = "T")]
+    to: Option<String>,
+    /// Score these leads in hours, such as 6 or 1-24; lead 1 is the hour that starts at the issue
+    #[arg(long, value_name = "N[-M]", value_parser = leads)]
+    leads: Option<RangeInclusive<i64>>,
+    /// Score the forecasts that were issued in this hour of the local day
+    #[arg(long, value_name = "H", value_parser = clap::value_parser!(i8).range(0..24))]
+    issue_hour: Option<i8>,
+}
+
+pub struct Selection {
+    pub period: Span,
+    leads: Option<RangeInclusive<i64>>,
+    issue_hour: Option<i8>,
+    calendar: Calendar,
+}
+
+impl SelectionArgs {
+    pub fn resolve(&self, calendar: &Calendar) -> anyhow::Result<Selection> {
+        let start = boundary("--from", self.from.as_deref(), calendar)?;
+        let end = boundary("--to", self.to.as_deref(), calendar)?;
+        let start = start.unwrap_or(Time::PLAUSIBLE.start);
+        let end = end.unwrap_or(Time::PLAUSIBLE.end);
+        if end <= start {
+            return Err(bad_input(format!("--from {start} is not before --to {end}")));
+        }
+        Ok(Selection {
+            period: Span { start, end },
+            leads: self.leads.clone(),
+            issue_hour: self.issue_hour,
+            calendar: calendar.clone(),
+        })
+    }
+}
+
+impl Selection {
+    /// The part of a forecast's span that is to be scored, if any.
+    pub fn of(&self, issued: Time, span: Span) -> Option<Span> {
+        let lead_h = lead_h(issued, span.start);
+        span.overlap(self.period)
+            .filter(|_| self.leads.as_ref().is_none_or(|leads| leads.contains(&lead_h)))
+            .filter(|_| self.issue_hour.is_none_or(|h| h == self.calendar.local(issued).hour()))
+    }
+}
+
+fn leads(text: &str) -> Result<RangeInclusive<i64>, &'static str> {
+    let (first, last) = text.split_once('-').unwrap_or((text, text));
+    match (first.trim().parse(), last.trim().parse()) {
+        (Ok(first @ 1..), Ok(last)) if first <= last => Ok(first..=last),
+        _ => Err("give a lead of 1 or more, such as 6, or a rising range, such as 1-24"),
+    }
+}
