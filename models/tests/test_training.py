@@ -4,8 +4,9 @@ import numpy as np
 import onnxruntime
 import pandas as pd
 import pytest
+import torch
 
-from ampstream_models import training
+from ampstream_models import fitting
 from ampstream_models.case import read_case
 from ampstream_models.cli import main
 from ampstream_models.onnx_file import read_model
@@ -44,7 +45,7 @@ def test_a_missing_column_is_named(tmp_path, capsys):
 
 
 def test_training_repeats_and_ignores_what_follows_until(tmp_path, monkeypatch):
-    monkeypatch.setattr(training, "FEWEST_WEEKS", 4)
+    monkeypatch.setattr(fitting, "FEWEST_WEEKS", 4)
     times = pd.date_range("2024-01-01", "2024-02-01", freq="h")
     mva = 150 + 20 * np.sin(np.arange(len(times)) / 4)
     out = tmp_path / "model.onnx"
@@ -58,3 +59,34 @@ def test_training_repeats_and_ignores_what_follows_until(tmp_path, monkeypatch):
     assert all(weights.isfinite().all() for weights in read_model(out).state_dict().values())
     outputs = onnxruntime.InferenceSession(out).get_outputs()
     assert [output.name for output in outputs] == ["result"]
+
+
+def test_a_fit_stops_early_and_keeps_its_best_weights():
+    network, seen = torch.nn.Linear(1, 1), []
+    scores = iter([3, 1, 2, 2, 2])
+
+    def score():
+        seen.append(network.bias.item())
+        return next(scores)
+
+    settings = fitting.Settings(steps=80)
+    assert fitting.minimise(network, lambda: network.bias.sum(), settings, 80, score) == 20
+    assert len(seen) == 5
+    assert network.bias.item() == seen[1] != seen[-1]
+
+
+def test_the_last_quarter_is_held_out(folder):
+    held_out = fitting.held_out_hours(read_case(folder), fitting.Settings())
+    assert held_out.tolist() == [False] * 1134 + [True] * 378
+
+
+def test_a_case_with_only_weather_is_rated_by_the_engine(folder, engine):
+    (folder / "ratings.csv").unlink()
+    (folder / "stations.csv").write_text("station,lat,lon\nS,45.2,20\n")
+    times = pd.date_range("2024-01-01", periods=72, freq="h")
+    weather = {"time": times, "station": "S", "air_temp_c": 5, "wind_speed_ms": 4}
+    pd.DataFrame(weather).drop(range(24, 48)).to_csv(folder / "weather.csv", index=False)
+    ratios = read_case(folder, until=datetime(2024, 1, 3, 12)).ratios[:, 0]
+    assert len(ratios) == 60
+    assert (ratios[:24] > 1).all()
+    assert np.isnan(ratios[40:48]).all(), "fallback ratings are gaps"

@@ -1,6 +1,6 @@
 //! What a model file says about itself.
 
-use ampstream_grid::{Quantile, Span};
+use ampstream_grid::{Grid, Quantile, Span};
 use rten_onnx::onnx::ModelProto;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -38,8 +38,38 @@ pub(crate) struct Layout {
     pub width: usize,
     /// Numbers carried from hour to hour for each line.
     pub state_size: usize,
+    /// The only lines that the model can forecast, each with its two buses. Empty if it fits any.
+    #[serde(default)]
+    pub lines: Vec<[String; 3]>,
     levels: Vec<f64>,
     weights_crc32: u32,
+}
+
+impl Layout {
+    /// Says why the model cannot forecast this grid, if it cannot.
+    pub fn check_fit(&self, grid: &Grid) -> Result<(), String> {
+        if self.lines.is_empty() {
+            return Ok(());
+        }
+        let (trained, found) = (self.lines.len(), grid.lines.len());
+        if trained != found {
+            return Err(format!(
+                "it has a head for each of {trained} lines, and the case has {found}; \
+                 train it on this case"
+            ));
+        }
+        for ([id, from, to], line) in self.lines.iter().zip(&grid.lines) {
+            let [case_from, case_to] = [line.from_bus, line.to_bus].map(|bus| &grid.buses[bus].id);
+            if [id, from, to] != [&line.id, case_from, case_to] {
+                return Err(format!(
+                    "it has a head for line {id} from {from} to {to} where the case has line {} \
+                     from {case_from} to {case_to}; train it on this case",
+                    line.id
+                ));
+            }
+        }
+        Ok(())
+    }
 }
 
 /// Everything that is read from a model file before a runtime sees it.

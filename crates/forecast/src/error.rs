@@ -17,10 +17,10 @@ pub enum ModelError {
         /// What the system said.
         cause: io::Error,
     },
-    /// The file is damaged, foreign or of a newer format.
+    /// The file is damaged, foreign, of a newer format, or made for another grid.
     #[error("cannot use the model {model}: {reason}")]
     Refused {
-        /// The file.
+        /// The file, or the model's name.
         model: String,
         /// What is wrong with it.
         reason: String,

@@ -56,9 +56,11 @@ pub struct ShardState {
 }
 
 impl Forecaster {
-    /// Builds the graph that the model asks for.
+    /// Builds the graph that the model asks for, or refuses a model made for other lines.
     pub fn new(grid: &Grid, calendar: &Calendar, model: Arc<Model>) -> Result<Self, ModelError> {
         let layout = model.layout();
+        let refused = |reason| ModelError::Refused { model: model.card().name.clone(), reason };
+        layout.check_fit(grid).map_err(refused)?;
         let graph = Graph::new(grid, calendar, &layout.neighbourhoods, layout.width);
         Ok(Self { model, calendar: calendar.clone(), lines: grid.lines.clone(), graph })
     }
@@ -100,6 +102,7 @@ impl Forecaster {
         state.check_reached(signal.time)?;
         if !state.lines.is_empty() {
             let step = Step {
+                first_line: state.lines.start,
                 lines: &signal.lines[state.lines.clone()],
                 corridors: &signal.corridors,
                 neighbours: self.graph.neighbours(state.lines.clone()),
@@ -119,7 +122,8 @@ impl Forecaster {
         let hours = self.model.card().horizon_hours;
         let mut mva = Vec::with_capacity(state.lines.len() * hours);
         if !state.lines.is_empty() {
-            let ratios = self.model.quantiles(&state.values).map_err(ModelError::Run)?;
+            let ratios =
+                self.model.quantiles(state.lines.start, &state.values).map_err(ModelError::Run)?;
             let count = state.lines.len();
             for (index, line) in self.lines[state.lines.clone()].iter().enumerate() {
                 let at =

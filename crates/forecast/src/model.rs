@@ -32,6 +32,8 @@ pub struct Model {
 
 /// The inputs of one hourly step, for consecutive lines.
 pub(crate) struct Step<'a> {
+    /// Where they start among the grid's lines.
+    pub first_line: usize,
     pub lines: &'a [LineSignal],
     /// Of the whole grid.
     pub corridors: &'a [f32],
@@ -94,7 +96,7 @@ impl Model {
 
     fn try_out(&self) -> Result<(), String> {
         let cold = vec![0.0; self.layout().state_size];
-        self.quantiles(&self.without_signal(&cold, |step| self.advance(step))?).map(drop)
+        self.quantiles(0, &self.without_signal(0, &cold, |step| self.advance(step))?).map(drop)
     }
 
     pub(crate) fn layout(&self) -> &Layout {
@@ -107,18 +109,25 @@ impl Model {
     }
 
     /// Quantiles in static ratings, by level, lead and line.
-    pub(crate) fn quantiles(&self, state: &[f32]) -> Result<Vec<f32>, String> {
+    pub(crate) fn quantiles(&self, first_line: usize, state: &[f32]) -> Result<Vec<f32>, String> {
         let rows = Quantile::COUNT * self.card().horizon_hours;
-        self.without_signal(state, |step| self.run(step, true, rows))
+        self.without_signal(first_line, state, |step| self.run(step, true, rows))
     }
 
     /// A runtime wants every input, even of a branch that is not taken. Those get zeros.
-    fn without_signal<T>(&self, state: &[f32], run: impl FnOnce(&Step) -> T) -> T {
+    fn without_signal<T>(
+        &self,
+        first_line: usize,
+        state: &[f32],
+        run: impl FnOnce(&Step) -> T,
+    ) -> T {
         let layout = self.layout();
         let lines = state.len() / layout.state_size;
         run(&Step {
+            first_line,
             lines: &vec![LineSignal::default(); lines],
-            corridors: &[0.0; 2],
+            // A model made for one grid reads all its corridors, which are no more than its lines.
+            corridors: &vec![0.0; 2 * (layout.lines.len() + 1)],
             neighbours: &vec![0; lines * layout.neighbourhoods.len() * layout.width],
             solar_hour: &vec![0.0; lines],
             state,
@@ -128,8 +137,10 @@ impl Model {
     fn run(&self, step: &Step, issue: bool, rows: usize) -> Result<Vec<f32>, String> {
         let Layout { neighbourhoods, width, state_size, .. } = self.layout();
         let (lines, issue) = (step.lines.len(), [i32::from(issue)]);
+        let numbers: Vec<_> = (step.first_line as i32..).take(lines).collect();
         let mut inputs = vec![
             Input { name: "issue", shape: vec![1], values: Values::Indices(&issue) },
+            Input { name: "line_numbers", shape: vec![lines], values: Values::Indices(&numbers) },
             Input::matrix("lines", [lines, 5], step.lines.as_flattened()),
             Input::matrix("corridors", [2, step.corridors.len() / 2], step.corridors),
             Input {

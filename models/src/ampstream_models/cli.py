@@ -1,54 +1,75 @@
 """The `ampstream-train` command."""
 
-import argparse
 import logging
 from collections.abc import Sequence
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
 
-import torch
+from . import training, window_training
+from .card import Card
+from .case import Case, CaseError, read_case
+from .fitting import Settings, parameters
+from .network import Architecture, Lgclstm
+from .onnx_file import write_model, write_window_model
+from .options import DEFAULT, at_least, common_parser, start
+from .window import WindowLgclstm, double_hop_lgclstm, k_hop_lgclstm
 
-from .case import CaseError, read_case
-from .network import Architecture
-from .onnx_file import Card, write_model
-from .training import Settings, train
+WINDOW_MODELS = {"k-hop": k_hop_lgclstm, "double-hop": double_hop_lgclstm}
 
 
 def main(argv: Sequence[str] | None = None) -> None:
-    """Trains on a case folder and writes the model file."""
-    parser = argparse.ArgumentParser(
-        prog="ampstream-train", description="Train the rating forecast on a case's ratings."
+    """Trains on a case folder, and writes the model file and its card."""
+    parser = common_parser("ampstream-train", "Train a rating forecast on a case.")
+    option = parser.add_argument
+    option("--out", type=Path, required=True, help="the ONNX file; its card goes beside it")
+    option("--until", type=datetime.fromisoformat, help="use only ratings before this local time")
+    option("--model", choices=["incremental", *WINDOW_MODELS], default="incremental", help=DEFAULT)
+    option("--hidden", type=at_least(1), help="LSTM units; default: 32 if incremental, else 16")
+    option(
+        "--split",
+        choices=["time", "weeks"],
+        default=Settings.split,
+        help="hold out the last quarter of the period (default), or every fourth week",
     )
-    parser.add_argument("case", type=Path, help="a case folder with a ratings table")
-    parser.add_argument("--out", type=Path, required=True, help="the ONNX file to write")
-    parser.add_argument(
-        "--until", type=datetime.fromisoformat, help="use only ratings before this local time"
-    )
-    parser.add_argument("--credit", help="the source of the data, for the model's card")
-    parser.add_argument("--seed", type=int, default=Settings.seed, help="default: %(default)s")
-    parser.add_argument("--steps", type=int, default=Settings.steps, help="default: %(default)s")
-    args = parser.parse_args(argv)
-    if args.steps < 10 or args.seed < 0:
-        parser.error("--steps must be at least 10, and --seed at least 0")
+    option("--no-early-stopping", action="store_true", help="take all the steps")
+    option("--credit", help="the source of the data, for the model's card")
+    args = start(parser, argv)
     if not args.out.parent.is_dir():
         parser.error(f"there is no folder {args.out.parent}")
+    if args.out.is_dir():
+        parser.error(f"--out must name a file, and {args.out} is a folder")
 
-    logging.basicConfig(level=logging.INFO, format="%(message)s")
-    torch.set_num_threads(1)  # The network is too small to gain from more.
-    settings = Settings(seed=args.seed, steps=args.steps)
+    patience = 0 if args.no_early_stopping else Settings.patience
+    settings = Settings(args.seed, args.steps, args.split, patience)
     try:
-        case = read_case(args.case, args.until)
-        network, validation = train(case, Architecture(), settings)
+        case = read_case(args.case, args.until, args.ratings)
+        network, validation = _train(case, args.model, args.hidden, settings)
     except CaseError as error:
         parser.exit(2, f"error: {error}\n")
 
     credit = f" ({args.credit})" if args.credit else ""
+    variations = ", and synthetic variations of them" if isinstance(network, Lgclstm) else ""
     card = Card(
         name=args.out.stem,
-        trained_on=f"the ratings of {case.name}{credit}, and synthetic variations of them",
+        trained_on=f"the ratings of {case.name}{credit}{variations}",
         training_period={"start": case.start_s, "end": case.end_s},
         validation=validation,
-        settings=asdict(settings),
+        settings={"model": args.model, "hidden": network.lstm.hidden_size, **asdict(settings)},
     )
-    write_model(network, card, args.out)
+    if isinstance(network, Lgclstm):
+        write_model(network, card, args.out)
+    else:
+        write_window_model(network, case, card, args.out)
+    card_path = args.out.with_suffix(".card.md")
+    card_path.write_text(card.markdown(parameters(network)), encoding="utf-8")
+    logging.info("wrote %s and %s", args.out, card_path)
+
+
+def _train(
+    case: Case, model: str, hidden: int | None, settings: Settings
+) -> tuple[Lgclstm | WindowLgclstm, str]:
+    if model == "incremental":
+        return training.train(case, Architecture(hidden=hidden or Architecture.hidden), settings)
+    units = hidden or window_training.HIDDEN
+    return window_training.train(case, lambda: WINDOW_MODELS[model](case, units), settings)

@@ -97,11 +97,15 @@ def _breadth_first(
                 yield corridor
 
 
+def unit_vectors(positions_deg: Floats) -> Floats:
+    """Each position as a direction from the Earth's centre."""
+    lat, lon = np.radians(positions_deg).T
+    return np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
+
+
 def _middles(positions_deg: Floats, ends: Indices) -> Floats:
     """The middle of each corridor as a unit vector from the Earth's centre."""
-    lat, lon = np.radians(positions_deg).T
-    buses = np.stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)], 1)
-    sums = buses[ends].sum(1)
+    sums = unit_vectors(positions_deg)[ends].sum(1)
     return np.asarray(sums / np.linalg.norm(sums, axis=1, keepdims=True))
 
 

@@ -4,32 +4,27 @@ import io
 import json
 import warnings
 import zlib
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
 import onnx
 import torch
 from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
+from .augment import WEEK
+from .card import Card
+from .case import Case
 from .features import MEMORY_SIZE
 from .graph import Hops, Toward
 from .network import LEVELS, Architecture, Lgclstm
+from .window import CHANNELS, HORIZON_HOURS, MEMORY_HOURS, WindowLgclstm
 
 FORMAT = 1
 METADATA_KEY = "ampstream"
-
-
-@dataclass(frozen=True)
-class Card:
-    """What a model is and what it was trained on."""
-
-    name: str
-    trained_on: str
-    training_period: dict[str, int]
-    """`start` and `end`, in Unix time."""
-    validation: str
-    settings: dict[str, float]
+WINDOW_STATE = [CHANNELS, (WEEK - 1) * CHANNELS, 5]
+"""A window model's state: the oldest hour, the rest of the week, and the latest `lines`."""
 
 
 class _Half(nn.Module):
@@ -60,14 +55,46 @@ class _Head(_Half):
         return self.network.quantiles(output, memory).reshape(rows, -1)
 
 
-def _export(half: _Half, examples: dict[str, Tensor], output: str) -> onnx.ModelProto:
+class _WindowHalf(nn.Module):
+    def __init__(self, network: WindowLgclstm) -> None:
+        super().__init__()
+        self.network = network
+
+
+class _WindowStep(_WindowHalf):
+    def forward(
+        self,
+        line_numbers: Tensor,
+        lines: Tensor,
+        corridors: Tensor,
+        solar_hour: Tensor,
+        state: Tensor,
+    ) -> Tensor:
+        _, kept, _ = torch.split(state, WINDOW_STATE)
+        newest = self.network.hour_channels(lines, corridors, solar_hour[0], line_numbers)
+        return torch.cat([kept, newest.T, lines.T])
+
+
+class _WindowHead(_WindowHalf):
+    def forward(self, line_numbers: Tensor, state: Tensor) -> Tensor:
+        week, latest = torch.split(state, [WEEK * CHANNELS, 5])
+        week = week.reshape(WEEK, CHANNELS, -1).transpose(1, 2)
+        encoded = self.network.read(week, line_numbers)
+        quantiles = self.network.quantiles(encoded, line_numbers, latest.T, week[..., 1].mean(0))
+        return quantiles.flatten(1).T
+
+
+def _export(half: nn.Module, examples: dict[str, Tensor], output: str) -> onnx.ModelProto:
     axes = {
+        "line_numbers": {0: "line"},
         "lines": {0: "line"},
         "corridors": {1: "corridor"},
         "neighbours": {0: "line"},
     }
     exported = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+        warnings.filterwarnings("ignore", "Exporting a model to ONNX with a batch_size other")
+        warnings.filterwarnings("ignore", category=torch.jit.TracerWarning, module="torch.nn")
         torch.onnx.export(
             half.eval(),
             tuple(examples.values()),
@@ -115,12 +142,39 @@ def write_model(network: Lgclstm, card: Card, path: Path) -> None:
         _export(_Step(network), hour | state, "next_state"),
         _export(_Head(network), state, "quantiles"),
     )
+    _save(model, card, asdict(architecture) | {"state_size": architecture.state_size}, path)
+
+
+def write_window_model(network: WindowLgclstm, case: Case, card: Card, path: Path) -> None:
+    """Exports the network, with the lines that its heads belong to."""
+    numbers = {"line_numbers": torch.zeros(3, dtype=torch.int32)}
+    state = {"state": torch.zeros(sum(WINDOW_STATE), 3)}
+    hour = {
+        "lines": torch.zeros(3, 5),
+        "corridors": torch.zeros(2, len(case.lines) + 1),
+        "solar_hour": torch.zeros(1, 3),
+    }
+    model = _either(
+        _export(_WindowStep(network), numbers | hour | state, "next_state"),
+        _export(_WindowHead(network), numbers | state, "quantiles"),
+    )
+    layout = {
+        "horizon_hours": HORIZON_HOURS,
+        "memory_hours": MEMORY_HOURS,
+        "width": 1,
+        "neighbourhoods": [],
+        "state_size": sum(WINDOW_STATE),
+        "lines": list(case.lines[["from_bus", "to_bus"]].itertuples(name=None)),
+    }
+    _save(model, card, layout, path)
+
+
+def _save(model: onnx.ModelProto, card: Card, layout: dict[str, Any], path: Path) -> None:
     helper.strip_doc_string(model)
     metadata = {
         "format": FORMAT,
         **asdict(card),
-        **asdict(architecture),
-        "state_size": architecture.state_size,
+        **layout,
         "levels": LEVELS,
         "weights_crc32": zlib.crc32(b"".join(each.raw_data for each in model.graph.initializer)),
     }

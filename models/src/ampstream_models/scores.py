@@ -25,6 +25,14 @@ def exceedance(quantiles: Tensor, actual: Tensor) -> Tensor:
     return (quantiles > actual[..., None]).flatten(0, -2).float().mean(0)
 
 
+def interval_score(quantiles: Tensor, actual: Tensor, percent: int) -> float:
+    """An interval's width, plus 2 / alpha times any miss, in percent of the static rating."""
+    alpha = (100 - percent) / 100
+    lower, upper = (quantiles[..., LEVELS.index(round(q, 3))] for q in (alpha / 2, 1 - alpha / 2))
+    miss = torch.relu(lower - actual) + torch.relu(actual - upper)
+    return 100 * (upper - lower + 2 / alpha * miss).mean().item()
+
+
 def honest_stretch(quantiles: Tensor, actual: Tensor) -> Tensor:
     """Factors on the distance from the median that bring each tail down to its stated risk.
 

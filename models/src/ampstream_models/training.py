@@ -1,7 +1,8 @@
-"""Fits the network: once without some weeks, to measure its tails, and then on everything."""
+"""Fits the incremental network: without some hours, to measure its tails, and then on all."""
 
 import logging
-from dataclasses import dataclass
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 import torch
@@ -10,16 +11,14 @@ from torch import Tensor
 from .augment import WEEK, roughened, seasons_backwards
 from .case import Case, CaseError
 from .features import OWN_INPUTS, TRENDS
+from .fitting import Settings, held_out_hours, minimise
 from .graph import build_graph
 from .history import History, Scenario, forecast, unroll
 from .network import LEVELS, Architecture, Lgclstm
-from .scores import honest_stretch, pinball, summary
+from .scores import honest_stretch, pinball, quantile_score, summary
 
 log = logging.getLogger(__name__)
 
-FOLDS = 4
-"""One week in this many is held out."""
-FEWEST_WEEKS = 2 * FOLDS
 WINDOW = 56
 """Hours in a training sequence."""
 ISSUES = torch.tensor([34, 41, 48, 55])
@@ -28,32 +27,34 @@ DRAWS = (40, 40, 12, 12)
 """Sequences in a batch from each history of `prepare`."""
 
 
-@dataclass(frozen=True)
-class Settings:
-    """How to train."""
-
-    seed: int = 0
-    steps: int = 800
-    learning_rate: float = 0.012
-    weight_decay: float = 0.2
-    lines: int = 128
-    """Lines drawn from each scenario, which bounds memory on a large grid."""
-
-
 def train(case: Case, architecture: Architecture, settings: Settings) -> tuple[Lgclstm, str]:
-    """The fitted network, and the scores of the first fit on the weeks held out from it."""
-    if len(case.ratios) < FEWEST_WEEKS * WEEK:
-        raise CaseError(f"training needs {FEWEST_WEEKS} weeks of ratings, and the case has fewer")
+    """The fitted network, and the scores of the first fit on the hours held out from it."""
+    held_out = held_out_hours(case, settings)
     histories = prepare(case, architecture, settings)
-    held_out = torch.arange(len(case.ratios)) // WEEK % FOLDS == FOLDS // 2
 
-    trial = fit(histories, ~held_out, architecture, settings)
-    outcomes = [validate(trial, history, held_out) for history in histories[:2]]
+    def fit(
+        network: Lgclstm, allowed: Tensor, steps: int, score: Callable[[], float] | None
+    ) -> int:
+        return minimise(
+            network, partial(_loss, network, histories, allowed), settings, steps, score
+        )
+
+    def score() -> float:
+        return quantile_score(*validate(trial, histories[0], held_out))
+
+    torch.manual_seed(settings.seed)
+    trial = Lgclstm(architecture)
+    steps = fit(trial, ~held_out, settings.steps, score)
+    # With the seasons backwards, the last weeks are a cold start, and say little of the tails.
+    checked = histories[:1] if settings.split == "time" else histories[:2]
+    outcomes = [validate(trial, history, held_out) for history in checked]
     stretch = honest_stretch(*(torch.cat(part) for part in zip(*outcomes, strict=True)))
     validation = summary(*outcomes[0])
     log.info("held out: %s; tails stretched by up to %.2f", validation, stretch.max())
 
-    network = fit(histories, torch.ones_like(held_out), architecture, settings)
+    torch.manual_seed(settings.seed)
+    network = Lgclstm(architecture)
+    fit(network, torch.ones_like(held_out), steps, None)
     network.stretch.copy_(stretch)
     return network, validation
 
@@ -70,8 +71,6 @@ def prepare(case: Case, architecture: Architecture, settings: Settings) -> list[
         roughened(backwards, graph.corridor, 0.1, rng),
     ]
     rated = np.flatnonzero(~np.isnan(case.ratios).all(0))
-    if not rated.size:
-        raise CaseError("no column of the ratings table belongs to a line of the case")
     network = Lgclstm(architecture)
     return [
         unroll(network, graph, case.start_s, scenario, rng.permutation(rated)[: settings.lines])
@@ -79,38 +78,21 @@ def prepare(case: Case, architecture: Architecture, settings: Settings) -> list[
     ]
 
 
-def fit(
-    histories: list[History], allowed: Tensor, architecture: Architecture, settings: Settings
-) -> Lgclstm:
-    """Minimises the quantile loss over the `allowed` hours of the case."""
-    torch.manual_seed(settings.seed)
-    network = Lgclstm(architecture)
-    optimiser = torch.optim.AdamW(network.parameters(), weight_decay=settings.weight_decay)
-    schedule = torch.optim.lr_scheduler.OneCycleLR(
-        optimiser, settings.learning_rate, total_steps=settings.steps, pct_start=0.15
-    )
+def _loss(network: Lgclstm, histories: list[History], allowed: Tensor) -> Tensor:
+    """The quantile loss of a random batch, over the `allowed` hours of the case."""
+    draws = [
+        _draw(history, count, allowed, network.architecture.horizon_hours)
+        for history, count in zip(histories, DRAWS, strict=True)
+    ]
+    inputs, memories, actual = (torch.cat(part, 1) for part in zip(*draws, strict=True))
+    outputs = network.lstm(_blurred(inputs))[0][ISSUES]
+    quantiles = network.learnt_quantiles(outputs.flatten(0, 1).T, memories.flatten(0, 1).T)
+    actual = actual.flatten(0, 1)
     # The loss of a rare quantile is small, and would otherwise hardly be heard.
     levels = torch.tensor(LEVELS)
     emphasis = (levels * (1 - levels)).rsqrt()
-    for step in range(1, settings.steps + 1):
-        draws = [
-            _draw(history, count, allowed, architecture.horizon_hours)
-            for history, count in zip(histories, DRAWS, strict=True)
-        ]
-        inputs, memories, actual = (torch.cat(part, 1) for part in zip(*draws, strict=True))
-        outputs = network.lstm(_blurred(inputs))[0][ISSUES]
-        quantiles = network.learnt_quantiles(outputs.flatten(0, 1).T, memories.flatten(0, 1).T)
-        actual = actual.flatten(0, 1)
-        losses = pinball(quantiles.transpose(0, 2), actual.nan_to_num()) @ emphasis
-        loss = (losses * ~actual.isnan()).mean()
-        optimiser.zero_grad()
-        torch.autograd.backward(loss)
-        torch.nn.utils.clip_grad_norm_(network.parameters(), 1.0)
-        optimiser.step()
-        schedule.step()
-        if step % 200 == 0:
-            log.info("step %d of %d: loss %.3f", step, settings.steps, loss.item())
-    return network.eval()
+    losses = pinball(quantiles.transpose(0, 2), actual.nan_to_num()) @ emphasis
+    return (losses * ~actual.isnan()).mean()
 
 
 def validate(network: Lgclstm, history: History, held_out: Tensor) -> tuple[Tensor, Tensor]:
@@ -120,7 +102,7 @@ def validate(network: Lgclstm, history: History, held_out: Tensor) -> tuple[Tens
     actual = _outcomes(history, hours[:, None], torch.arange(history.actual.shape[1]), held_out, 24)
     known = ~actual.isnan()
     if not known.any():
-        raise CaseError("the weeks that are held out for validation have no ratings")
+        raise CaseError("the hours that are held out for validation have no ratings")
     return forecast(network, history, hours)[:, :, :24][known], actual[known]
 
 

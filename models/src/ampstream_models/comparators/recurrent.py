@@ -1,0 +1,96 @@
+"""The networks that the papers compare with. All share the papers' window, heads and training."""
+
+from collections.abc import Callable
+
+import numpy as np
+import torch
+from torch import Tensor, nn
+
+from .. import convolution, window_training
+from ..case import Case, Floats
+from ..features import DAY
+from ..fitting import parameters
+from ..window import CHANNELS, Series, WindowLgclstm, WindowNetwork, corridor_graph, sun, week_until
+from .trial import Fitted, Trial
+
+
+def fit_network(build: Callable[[Case, int], WindowNetwork], trial: Trial) -> Fitted:
+    """Trains a window network on the past."""
+    past = trial.past
+    network, _ = window_training.train(
+        past, lambda: build(past, window_training.HIDDEN), trial.settings
+    )
+    series = Series.of(trial.case)
+    channels, line = network.channels(series), torch.arange(len(past.ends))
+
+    def forecast(hour: int) -> Floats:
+        hours = torch.full_like(line, hour)
+        return window_training.forecast(network, series, channels, hours, line)[:, :DAY].numpy()
+
+    return Fitted(forecast, parameters(network))
+
+
+def qlstm(case: Case, hidden: int) -> WindowNetwork:
+    """Each corridor sees only itself."""
+    return WindowLgclstm(case, np.eye(len(corridor_graph(case))), hidden)
+
+
+def lstm(case: Case, hidden: int) -> WindowNetwork:
+    """The same with a point forecast, which then stands for every quantile."""
+    return WindowLgclstm(case, np.eye(len(corridor_graph(case))), hidden, levels=(0.5,))
+
+
+class _OnBuses(WindowNetwork):
+    """Runs forward on the graph of buses. A line's head reads the states of both its ends."""
+
+    INPUTS = CHANNELS + 2
+
+    def __init__(self, case: Case, hidden: int) -> None:
+        super().__init__(len(case.ends), 2 * hidden)
+        self.ends = torch.from_numpy(case.ends)
+        self.adjacent = torch.from_numpy(
+            convolution.normalised(convolution.bus_graph(case))
+        ).float()
+        self.positions = torch.from_numpy(convolution.standardised(case.positions_deg)).float()
+
+    def channels(self, series: Series) -> Tensor:
+        """The mean over each bus's lines, and its position, convolved over one hop."""
+        at_bus = nn.functional.one_hot(self.ends, len(self.adjacent)).sum(1).T
+        means = at_bus / at_bus.sum(1, keepdim=True).clamp(min=1)
+        of_lines = torch.cat([series.lines[..., :2], sun(series.solar_hours)], 2)
+        positions = self.positions.expand(len(of_lines), -1, -1)
+        return self.adjacent @ torch.cat([means @ of_lines, positions], 2)
+
+
+class Tgcn(_OnBuses):
+    """A graph convolution, and then an LSTM."""
+
+    def __init__(self, case: Case, hidden: int) -> None:
+        super().__init__(case, hidden)
+        self.layer = nn.Linear(self.INPUTS, hidden)
+        self.lstm = nn.LSTM(hidden, hidden)
+
+    def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
+        week = week_until(channels, hour.repeat_interleave(2), self.ends[line].flatten())
+        _, (last, _) = self.lstm(self.layer(week).relu())
+        return torch.reshape(last, (len(line), -1))
+
+
+class Gclstm(_OnBuses):
+    """An LSTM whose gates convolve both the inputs and the hidden state."""
+
+    lines_per_hour = 32  # Any one line needs the whole graph to be run.
+
+    def __init__(self, case: Case, hidden: int) -> None:
+        super().__init__(case, hidden)
+        self.cell = nn.LSTMCell(self.INPUTS, hidden)
+
+    def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
+        hours, issue = hour.unique(return_inverse=True)
+        buses = len(self.adjacent)
+        bus = torch.arange(buses).repeat_interleave(len(hours))
+        output = cell = torch.zeros(len(bus), self.cell.hidden_size)
+        for inputs in week_until(channels, hours.repeat(buses), bus):
+            around = (self.adjacent @ output.reshape(buses, -1)).reshape_as(output)
+            output, cell = self.cell(inputs, (around, cell))
+        return output.reshape(buses, len(hours), -1)[self.ends[line], issue[:, None]].flatten(1)

@@ -1,0 +1,80 @@
+"""Scores forecasts of a trial, and lays the scores out in Markdown."""
+
+import time
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import torch
+
+from ..case import CaseError, Floats
+from ..results import read_forecasts
+from ..scores import SCORED, exceedance, interval_score, quantile_score
+from .trial import LEADS, Fitted, Trial
+
+INTERVALS = (80, 90, 98)
+HEADINGS = (
+    "Model", "QS", "Over q01, %", "q05", "q10", "IS 80 %", "90 %", "98 %", "Parameters",
+    "ms a forecast",
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Row:
+    """What one method scored."""
+
+    scores: list[float]
+    """QS, the exceedance of q01, q05 and q10, and the interval scores, all in percent."""
+    parameters: int | None = None
+    forecast_ms: float | None = None
+
+
+def score_method(trial: Trial, fitted: Fitted) -> Row:
+    """Forecasts the test period. Quantiles are sorted and bounded, as the engine would."""
+    started_s = time.process_time()
+    quantiles = np.stack([fitted.forecast(hour) for hour in trial.issues])
+    forecast_ms = 1000 * (time.process_time() - started_s) / len(quantiles)
+    lines = trial.case.lines.reindex(columns=["max_mva", "static_mva"])
+    caps = (lines["max_mva"] / lines["static_mva"]).fillna(np.inf).to_numpy(float)
+    quantiles = np.sort(quantiles).clip(0, caps[:, None, None])
+    return Row(_scores(trial, quantiles), fitted.parameters, forecast_ms)
+
+
+def score_results(trial: Trial, results: Path) -> Row:
+    """Scores the forecasts of a result folder, which must cover the whole test period."""
+    times, lines = trial.times.tz_convert("UTC"), trial.case.lines
+    issue, line, lead = np.meshgrid(trial.issues, np.arange(len(lines)), LEADS, indexing="ij")
+    keys = [times[issue.ravel() + 1], lines.index[line.ravel()], times[(issue + lead).ravel()]]
+    try:
+        forecasts = read_forecasts(results, times[trial.issues + 1])
+    except (OSError, KeyError, ValueError) as error:
+        raise CaseError(f"cannot read the forecasts in {results}: {error}") from error
+    mva = forecasts.reindex(pd.MultiIndex.from_arrays(keys))
+    if (missing := mva.isna().any(axis=1)).any():
+        issued, name, _ = missing.idxmax()
+        raise CaseError(f"{results} lacks the forecast of line {name} issued at {issued}")
+    static_mva = lines["static_mva"].to_numpy(float)[:, None, None]
+    return Row(_scores(trial, mva.to_numpy(float).reshape(*issue.shape, -1) / static_mva))
+
+
+def _scores(trial: Trial, ratios: Floats) -> list[float]:
+    outcomes = trial.outcomes(trial.issues)
+    known = ~np.isnan(outcomes)
+    quantiles, actual = torch.tensor(ratios[known]).float(), torch.tensor(outcomes[known]).float()
+    return [
+        quantile_score(quantiles, actual),
+        *(100 * exceedance(quantiles, actual)[SCORED[:3]]).tolist(),
+        *(interval_score(quantiles, actual, percent) for percent in INTERVALS),
+    ]
+
+
+def markdown(rows: dict[str, Row]) -> str:
+    """The table, with the lowest QS first."""
+    table = [list(HEADINGS), ["---"] + ["--:"] * (len(HEADINGS) - 1)]
+    for name, row in sorted(rows.items(), key=lambda item: item[1].scores[0]):
+        scores = [f"{x:.2f}" for x in row.scores[:4]] + [f"{x:.1f}" for x in row.scores[4:]]
+        parameters = "" if row.parameters is None else f"{row.parameters:,}"
+        forecast_ms = "" if row.forecast_ms is None else f"{row.forecast_ms:.1f}"
+        table.append([name, *scores, parameters, forecast_ms])
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in table)
