@@ -7,6 +7,7 @@ mod failure;
 mod identity;
 mod kafka;
 mod live;
+mod model_file;
 mod results;
 mod setup;
 mod terminal;

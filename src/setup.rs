@@ -6,19 +6,20 @@ use std::sync::Arc;
 
 use ampstream_case::Case;
 use ampstream_dispatch::Policy;
-use ampstream_forecast::{Device, Model, ModelError};
+use ampstream_forecast::Device;
 use ampstream_operators::{Engine, Flow, Options, Workers};
 
 use crate::cluster::{ClusterArgs, Lifelines};
 use crate::failure::bad_input;
 use crate::identity::{Identity, checksum};
+use crate::model_file::{self, ModelFacts};
 
 /// Few cases have work for more workers than this.
 const MOST_WORKERS_BY_DEFAULT: NonZeroUsize = NonZeroUsize::new(4).unwrap();
 
 #[derive(clap::Args)]
 pub struct EngineArgs {
-    /// Forecast with this ONNX model instead of the built-in one
+    /// Forecast with this model, an ONNX file or a conditional.json, instead of the built-in one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
     /// Use the model's quantiles as they are; their stated risk may then be wrong
@@ -56,7 +57,7 @@ impl PolicyArgs {
 /// A case, with its model and its stages.
 pub struct Setup {
     pub case: Case,
-    pub model: Arc<Model>,
+    pub model: ModelFacts,
     pub engine: Arc<Engine>,
     threads: NonZeroUsize,
 }
@@ -64,16 +65,9 @@ pub struct Setup {
 impl Setup {
     /// Call it before any thread is started, since loading ONNX Runtime may set the environment.
     pub fn new(case: Case, args: &EngineArgs, options: Options) -> anyhow::Result<Self> {
-        let model = match &args.model {
-            Some(path) => Model::from_file(path, args.device),
-            None => Model::shipped(args.device),
-        };
-        let model = model.map(Arc::new).map_err(|error| match error {
-            ModelError::Cuda(_) => error.into(),
-            _ => bad_input(error),
-        })?;
+        let (method, model) = model_file::load(args.model.as_deref(), args.device, &case)?;
         let options = Options { uncalibrated: args.no_calibration, ..options };
-        let engine = Engine::new(&case, model.clone(), options).map_err(bad_input)?;
+        let engine = Engine::new(&case, method, options).map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
             tracing::warn!("{warning}");
         }
@@ -91,7 +85,7 @@ impl Setup {
         let policies: Vec<_> = engine.options.policies.iter().map(Policy::to_string).collect();
         Ok(Identity::default()
             .with("grid", checksum(&postcard::to_stdvec(&case.grid)?))
-            .with("model", format!("{} {}", model.card().name, checksum(model.bytes())))
+            .with("model", format!("{} {}", model.name, model.checksum))
             .with("calibration", if engine.options.uncalibrated { "off" } else { "on" })
             .with("time zone", &case.settings.time_zone)
             .with("step", format!("{} minutes", case.settings.step_minutes))

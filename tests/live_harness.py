@@ -17,7 +17,8 @@ from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
 from harness import KEYS, Run, ampstream, assert_same_rows, binary
 
-SERIES = ["weather", "ratings", "load", "renewables", "load_forecast", "renewables_forecast"]
+SERIES = ["weather", "ratings", "load", "renewables"]
+SERIES += ["weather_forecast", "load_forecast", "renewables_forecast"]
 
 
 def free_address():
@@ -208,7 +209,7 @@ def messages_of(case, before, assets_per_message=1000):
                 field: row.pop(field).isoformat() for field in ("issued", "time") if field in row
             }
             readings = [(column, value) for column, value in row.items() if not pd.isna(value)]
-            if name == "weather":
+            if "station" in row:
                 messages.append(
                     (at, topic, row["station"], {"version": 1, **times, **dict(readings)})
                 )

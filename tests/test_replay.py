@@ -36,7 +36,7 @@ def test_nothing_issued_by_a_time_depends_on_later_data(
     case, tmp_path, gate_closure_h, has_forecasts
 ):
     add_settings(case, f"gate_closure_h = {gate_closure_h}")
-    forecasts = ["load_forecast", "renewables_forecast"]
+    forecasts = ["weather_forecast", "load_forecast", "renewables_forecast"]
     if not has_forecasts:
         while forecasts:
             (case / f"{forecasts.pop()}.parquet").unlink()
@@ -54,6 +54,7 @@ def test_nothing_issued_by_a_time_depends_on_later_data(
         # Besides, the day is forecast anew one second too late for its schedule.
         def reissued(table):
             too_late = table[table.time >= day].assign(issued=gate + pd.Timedelta(seconds=1))
+            too_late = too_late.drop_duplicates(too_late.columns.intersection(["time", "station"]))
             table = pd.concat([table, too_late], ignore_index=True)
             return scaled(table, table.issued > gate)
 
@@ -138,7 +139,8 @@ def test_a_day_without_weather_falls_back_and_is_flagged(case, small_run, tmp_pa
     ratings = replay(case, tmp_path / "out").table("ratings").merge(pd.read_csv(case / "lines.csv"))
     gap = ratings[ratings.time.between(day, day + 23 * HOUR)]
     assert set(gap.source) == {"static"}
-    assert (gap.mva == gap.static_mva).all()
+    last_real = ratings[ratings.time == day - HOUR].set_index("line").mva
+    assert (gap.mva == np.minimum(gap.static_mva, gap.line.map(last_real))).all()
 
 
 @pytest.mark.parametrize("name", KEYS)
@@ -146,3 +148,14 @@ def test_pandas_duckdb_and_polars_read_the_same_table(small_run, name):
     path, table = small_run.folder / f"{name}.parquet", small_run.table(name)
     assert pl.read_parquet(path).shape == duckdb.read_parquet(str(path)).shape == table.shape
     assert str(table.time.dt.tz) == "UTC"
+
+
+def test_a_day_planned_for_unknown_load_does_not_hold_back_the_next(case, tmp_path):
+    (case / "load_forecast.parquet").unlink()
+    units = pd.read_csv(case / "generators.csv")
+    units.assign(ramp_mw_per_h=units.pmax_mw / 20).to_csv(case / "generators.csv", index=False)
+    run = replay(case, tmp_path / "out", "--policy=static")
+    scheduled = run.table("dispatch").groupby("time").scheduled_mw.sum()
+    load = pd.read_parquet(case / "load.parquet").set_index("time").sum(axis=1)
+    assert scheduled.iloc[24] == pytest.approx(load.iloc[0])
+    assert "planned for no load" in run.stdout

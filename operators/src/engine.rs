@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use ampstream_calibration::Calibrator;
 use ampstream_case::Case;
+use ampstream_conditional::{ConditionalForecaster, Sharpener, WeatherForecasts};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
-use ampstream_forecast::{Forecaster, Model, ModelError, Outlook};
+use ampstream_forecast::{Forecaster, Outlook};
 use ampstream_grid::{Calendar, Grid, Intervals, Time};
 use ampstream_scores::Ledger;
 use ampstream_thermal::{Rater, RaterError};
@@ -29,15 +30,20 @@ pub struct Options {
     pub revision_window_h: u32,
 }
 
+/// A model, applied to a case.
+pub enum Method {
+    /// An ONNX model.
+    Neural(Arc<Forecaster>),
+    /// Conditional quantiles.
+    Conditional(Arc<ConditionalForecaster>),
+}
+
 /// Why a case cannot be run.
 #[derive(Debug, thiserror::Error)]
 pub enum EngineError {
     /// Its lines cannot be rated.
     #[error(transparent)]
     Rater(#[from] RaterError),
-    /// The model does not fit it.
-    #[error(transparent)]
-    Model(#[from] ModelError),
     /// Its network cannot be dispatched.
     #[error(transparent)]
     Network(#[from] NetworkError),
@@ -55,8 +61,12 @@ pub struct Engine {
     pub intervals: Intervals,
     /// Rates lines.
     pub rater: Rater,
+    /// Rates them in the forecast weather.
+    pub weather: WeatherForecasts,
     /// Forecasts their ratings.
-    pub forecaster: Forecaster,
+    pub method: Method,
+    /// Moves the forecasts towards the ratings in the forecast weather.
+    pub sharpener: Sharpener,
     /// Calibrates the forecasts.
     pub calibrator: Calibrator,
     /// Estimates load and renewables.
@@ -69,7 +79,7 @@ pub struct Engine {
 
 impl Engine {
     /// Prepares every stage for a case.
-    pub fn new(case: &Case, model: Arc<Model>, options: Options) -> Result<Self, EngineError> {
+    pub fn new(case: &Case, method: Method, options: Options) -> Result<Self, EngineError> {
         let Case { grid, calendar, settings, .. } = case;
         Ok(Self {
             intervals: Intervals::new(
@@ -79,7 +89,9 @@ impl Engine {
                 options.revision_window_h,
             ),
             rater: Rater::new(grid, calendar, &settings.rating)?,
-            forecaster: Forecaster::new(grid, calendar, model)?,
+            weather: WeatherForecasts::new(grid),
+            method,
+            sharpener: Sharpener::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
             outlook: Outlook::new(grid, calendar),
             dispatcher: Dispatcher::new(grid, calendar, &settings.dispatch)?,

@@ -1,13 +1,16 @@
-//! Ratings drive the recurrent model, and openings ask it for forecasts.
+//! Ratings drive the model, which answers each request with a forecast.
 
 use std::sync::Arc;
 
-use ampstream_grid::{Opening, RatingForecast, Span};
+use ampstream_conditional::{ConditionalForecaster, RecentRatings};
+use ampstream_forecast::Forecaster;
+use ampstream_grid::{RatingForecast, Span};
 use serde::{Deserialize, Serialize};
 use timely::dataflow::operators::vec::Map;
 
-use crate::Rated;
 use crate::plumbing::{Context, Either, Route, RouteParts, Shard, Timed, Whole};
+use crate::rate_weather::Request;
+use crate::{Method, Rated};
 
 /// A rating forecast, and what it is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -21,7 +24,7 @@ pub struct Issue {
 pub(crate) trait ForecastRatings<'s> {
     fn forecast_ratings(
         &self,
-        openings: &Timed<'s, Arc<Opening>>,
+        requests: &Timed<'s, Request>,
         cx: &Context,
     ) -> Timed<'s, Arc<Issue>>;
 }
@@ -29,40 +32,67 @@ pub(crate) trait ForecastRatings<'s> {
 impl<'s> ForecastRatings<'s> for Timed<'s, Arc<Rated>> {
     fn forecast_ratings(
         &self,
-        openings: &Timed<'s, Arc<Opening>>,
+        requests: &Timed<'s, Request>,
         cx: &Context,
     ) -> Timed<'s, Arc<Issue>> {
-        let signals = self.to_each::<Whole>(cx).stage(
-            "scale",
-            cx,
-            |engine, _| engine.forecaster.scaler_state(),
-            |engine, _, state, _, rated| {
-                Ok(engine.forecaster.scale(state, &rated.ratings).map(Arc::new))
-            },
-        );
-        let hourly = cx.engine.options.hourly_forecasts;
-        let requests = openings
-            .clone()
-            .flat_map(move |opening| (hourly || opening.plan.is_some()).then_some(opening.plan));
-
-        signals
-            .or(&requests)
-            .to_each::<Shard>(cx)
-            .stage(
-                "forecast",
-                cx,
-                |engine, shard| engine.forecaster.shard_state(engine.lines(shard.0)),
-                |engine, shard, state, now, message| match message {
-                    Either::Left(signal) => {
-                        Ok(engine.forecaster.advance(state, &signal).map(|()| None)?)
-                    }
-                    Either::Right(plan) => Ok(Some((
-                        shard,
-                        Issue { forecast: engine.forecaster.issue(state, now)?, plan },
-                    ))),
-                },
-            )
-            .gather(cx, |all, shard| all.forecast.mva.extend(shard.forecast.mva))
-            .map(Arc::new)
+        let issues = match &cx.engine.method {
+            Method::Neural(forecaster) => neural(forecaster, self, requests, cx),
+            Method::Conditional(forecaster) => conditional(forecaster.clone(), self, requests, cx),
+        };
+        issues.map(Arc::new)
     }
+}
+
+fn neural<'s>(
+    forecaster: &Arc<Forecaster>,
+    ratings: &Timed<'s, Arc<Rated>>,
+    requests: &Timed<'s, Request>,
+    cx: &Context,
+) -> Timed<'s, Issue> {
+    let (starter, scaler) = (forecaster.clone(), forecaster.clone());
+    let signals = ratings.to_each::<Whole>(cx).stage(
+        "scale",
+        cx,
+        move |_, _| starter.scaler_state(),
+        move |_, _, state, _, rated| Ok(scaler.scale(state, &rated.ratings).map(Arc::new)),
+    );
+
+    let (starter, forecaster) = (forecaster.clone(), forecaster.clone());
+    signals
+        .or(&requests.clone().map(|request| request.plan))
+        .to_each::<Shard>(cx)
+        .stage(
+            "forecast",
+            cx,
+            move |engine, shard| starter.shard_state(engine.lines(shard.0)),
+            move |_, shard, state, now, message| match message {
+                Either::Left(signal) => Ok(forecaster.advance(state, &signal).map(|()| None)?),
+                Either::Right(plan) => {
+                    Ok(Some((shard, Issue { forecast: forecaster.issue(state, now)?, plan })))
+                }
+            },
+        )
+        .gather(cx, |all, shard| all.forecast.mva.extend(shard.forecast.mva))
+}
+
+fn conditional<'s>(
+    forecaster: Arc<ConditionalForecaster>,
+    ratings: &Timed<'s, Arc<Rated>>,
+    requests: &Timed<'s, Request>,
+    cx: &Context,
+) -> Timed<'s, Issue> {
+    ratings.or(requests).to_each::<Whole>(cx).stage(
+        "forecast",
+        cx,
+        |_, _| RecentRatings::default(),
+        move |_, _, recent, now, message| match message {
+            Either::Left(rated) => {
+                forecaster.observe(recent, &rated.ratings);
+                Ok(None)
+            }
+            Either::Right(Request { plan, weather }) => {
+                Ok(Some(Issue { forecast: forecaster.issue(recent, &weather, now), plan }))
+            }
+        },
+    )
 }

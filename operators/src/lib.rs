@@ -14,14 +14,16 @@ mod flow;
 mod forecast_ratings;
 mod plumbing;
 mod rate_lines;
+mod rate_weather;
 mod redispatch;
 mod results;
 mod schedule_days;
 mod score;
+mod sharpen;
 mod wiring;
 mod workers;
 
-pub use engine::{Engine, EngineError, Options};
+pub use engine::{Engine, EngineError, Method, Options};
 pub use flow::Flow;
 pub use forecast_ratings::Issue;
 pub use plumbing::Snapshot;

@@ -1,11 +1,13 @@
 //! One file for each command, and the options that several share.
 
 mod check;
+mod conditional;
 mod demo;
 mod period;
 mod publish;
 mod replay;
 mod run;
+mod score;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -19,6 +21,10 @@ pub enum Command {
     Run(run::Args),
     /// Play a case's files into Kafka
     Publish(publish::Args),
+    /// Fit conditional quantiles to a case's past, and forecast the time after
+    Conditional(conditional::Args),
+    /// Score any table of forecasts against the actual ratings
+    Score(score::Args),
 }
 
 impl Command {
@@ -29,6 +35,8 @@ impl Command {
             Self::Replay(args) => replay::run(&args),
             Self::Run(args) => run::run(&args),
             Self::Publish(args) => publish::run(&args),
+            Self::Conditional(args) => conditional::run(&args),
+            Self::Score(args) => score::run(&args),
         }
     }
 }

@@ -11,9 +11,10 @@ mod totals;
 
 pub use parts::{Marks, PartFiles};
 pub use recorder::{Recorder, RecorderState};
+pub use rows::Rows;
 pub use staging::Staging;
 pub use summary::Summary;
-pub use table::TableFiles;
+pub use table::{TableFiles, parquet_writer};
 
 pub const SUMMARY: &str = "summary.json";
 

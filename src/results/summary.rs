@@ -86,7 +86,6 @@ impl Summary {
     }
 
     pub fn new(Setup { case, model, engine, .. }: &Setup, period: Span, totals: &Totals) -> Self {
-        let card = model.card();
         Self {
             format: super::FORMAT,
             ampstream_version: env!("CARGO_PKG_VERSION"),
@@ -96,12 +95,12 @@ impl Summary {
             step_minutes: case.settings.step_minutes,
             period: period.into(),
             model: ModelSummary {
-                name: card.name.clone(),
-                trained_on: card.trained_on.clone(),
-                training_period: card.training_period.into(),
-                in_sample: period.overlap(card.training_period).is_some(),
+                name: model.name.clone(),
+                trained_on: model.trained_on.clone(),
+                training_period: model.training_period.into(),
+                in_sample: period.overlap(model.training_period).is_some(),
                 calibrated: !engine.options.uncalibrated,
-                runtime: model.runtime().to_owned(),
+                runtime: model.runtime.clone(),
             },
             ratings: ratings(totals),
             forecasts: forecasts(totals),

@@ -8,6 +8,7 @@ mod assets;
 mod dc_flow;
 mod demand;
 mod fleet;
+mod misjudgement;
 mod network;
 mod parquet_table;
 mod region;

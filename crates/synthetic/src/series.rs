@@ -1,12 +1,13 @@
-//! The observed series, and the forecasts of load and renewables.
+//! The observed series, and their forecasts.
 
 use std::path::Path;
 
-use ampstream_grid::{Calendar, Quantity, Series, Time};
+use ampstream_grid::{Calendar, HOUR_S, Quantity, Series, Time};
 use rand::Rng;
 
 use crate::assets::{bus_id, station_id};
 use crate::fleet::Unit;
+use crate::misjudgement::Misjudgement;
 use crate::network::{Bus, Network};
 use crate::parquet_table::{self, Row};
 use crate::region::{Hour, START, Site, TIME_ZONE};
@@ -20,6 +21,9 @@ const WIND_SPEED_ERROR: f64 = 0.05;
 const SUNLIGHT_ERROR: f64 = 0.1;
 /// The chance that a station breaks down in any hour.
 const OUTAGE_RATE: f64 = 0.001;
+/// A weather forecast has a value every three hours, for the two days after its issue.
+const FORECAST_STEP_H: usize = 3;
+const FORECAST_STEPS: usize = 17;
 
 pub(crate) fn write(
     folder: &Path,
@@ -34,7 +38,8 @@ pub(crate) fn write(
         Tables { folder, network, hours: hours(days), atmosphere: Atmosphere::new(days, rng) };
     tables.write_weather(rng)?;
     tables.write_load(&load_error, rng)?;
-    tables.write_renewables(fleet, &weather_error)
+    tables.write_renewables(fleet, &weather_error)?;
+    tables.write_weather_forecast(rng)
 }
 
 /// Each hour of the case, after the time at which it is forecast: noon on the day before.
@@ -92,6 +97,36 @@ impl Tables<'_> {
         });
         let columns = Quantity::ALL.map(|quantity| quantity.name().to_owned());
         parquet_table::write(self.folder, Series::Weather.name(), &columns, rows)
+    }
+
+    fn write_weather_forecast(&self, rng: &mut impl Rng) -> Result<(), Error> {
+        let sites = &self.network.stations;
+        let ids: Vec<_> = (0..sites.len()).map(station_id).collect();
+        let issues = self.hours.chunk_by(|a, b| a.0 == b.0).map(|day| day[0].0);
+        let rows = issues.flat_map(|issued| {
+            let error = Misjudgement::new(rng);
+            let first = self.hours.partition_point(|(earlier, _)| *earlier < issued);
+            let mut rows = Vec::new();
+            for (_, hour) in
+                self.hours[first..].iter().step_by(FORECAST_STEP_H).take(FORECAST_STEPS)
+            {
+                let lead_h = (hour.start.seconds_since(issued) / HOUR_S) as f64;
+                rows.extend(sites.iter().zip(&ids).map(|(&site, id)| {
+                    let sky = error.of(self.atmosphere.at(site, hour), site, hour, lead_h);
+                    let values =
+                        [sky.air_temp_c, sky.wind_speed_ms, sky.wind_from_deg, sky.solar_wm2];
+                    Row {
+                        issued: Some(issued),
+                        time: hour.start,
+                        station: Some(id),
+                        values: values.map(Some).to_vec(),
+                    }
+                }));
+            }
+            rows
+        });
+        let columns = Quantity::ALL.map(|quantity| quantity.name().to_owned());
+        parquet_table::write(self.folder, "weather_forecast", &columns, rows)
     }
 
     fn write_load(&self, error: &Waves, rng: &mut impl Rng) -> Result<(), Error> {

@@ -35,7 +35,7 @@ fn column(folder: &Path, table: &str, name: &str) -> Vec<Option<f64>> {
 fn the_seed_decides_every_byte() {
     let spec = |seed| Spec { buses: 12, days: 3, seed };
     let (first, other) = (files(spec(1)), files(spec(2)));
-    assert_eq!(first.len(), 10);
+    assert_eq!(first.len(), 11);
     assert!(first == files(spec(1)));
     assert!(first.iter().all(|(name, bytes)| other[name] != *bytes));
 }

@@ -10,9 +10,10 @@ use std::num::NonZeroUsize;
 use std::sync::Arc;
 
 use ampstream_case::Case;
-use ampstream_forecast::{Device, Model};
+use ampstream_conditional::{ConditionalForecaster, Training, WeatherRatings};
+use ampstream_forecast::{Device, Forecaster, Model};
 use ampstream_grid::{Calendar, Event, Record, Series, Tick, Time, ticks};
-use ampstream_operators::{Engine, Flow, Options, Results, Snapshot, Workers};
+use ampstream_operators::{Engine, Flow, Method, Options, Results, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
 
 struct Scenario {
@@ -34,10 +35,12 @@ impl Scenario {
             ["static", "q05", "true-rating", "oracle"].map(|name| name.parse().unwrap()).into();
         let options = Options { policies, revision_window_h: 6, ..Options::default() };
         let model = Arc::new(Model::shipped(Device::Cpu).unwrap());
+        let forecaster = Forecaster::new(&case.grid, &case.calendar, model).unwrap();
+        let method = Method::Neural(Arc::new(forecaster));
         let ticks = ticks(Event::within(survey.span().unwrap(), &case.calendar), records);
         Self {
             ticks: ticks.map(Result::unwrap).collect(),
-            engine: Arc::new(Engine::new(&case, model, options).unwrap()),
+            engine: Arc::new(Engine::new(&case, method, options).unwrap()),
         }
     }
 
@@ -118,6 +121,23 @@ fn short_intervals_and_an_early_gate() {
         .filter_map(|results| results.issue.as_ref())
         .map(|issue| issue.forecast.issued);
     assert!(issued.eq([0, 12, 36, 60, 84].map(|hours| scenario.start().plus_hours(hours))));
+}
+
+#[test]
+fn conditional_quantiles() {
+    let mut scenario = Scenario::new(12, 10, |_| {});
+    let Engine { grid, calendar, .. } = &*scenario.engine;
+    let mut training = Training::new(grid, calendar);
+    for results in sequential::run(&scenario.engine, scenario.ticks.clone()) {
+        match results.rated {
+            Some(rated) => training.observe(&rated.ratings),
+            None => training.open(WeatherRatings::default()),
+        }
+    }
+    let forecaster = ConditionalForecaster::new(grid, calendar, &training.fit("").unwrap());
+    let method = Method::Conditional(Arc::new(forecaster.unwrap()));
+    Arc::get_mut(&mut scenario.engine).unwrap().method = method;
+    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 4 * 240);
 }
 
 #[test]

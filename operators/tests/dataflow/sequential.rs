@@ -4,14 +4,32 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use ampstream_conditional::{ConditionalForecaster, RecentRatings, SharpenerState, WeatherState};
 use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
+use ampstream_forecast::{Forecaster, ScalerState, ShardState};
 use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Revised, Tick, Time};
-use ampstream_operators::{Engine, Issue, Rated, Results};
+use ampstream_operators::{Engine, Issue, Method, Rated, Results};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
 use ampstream_thermal::LastKnown;
 
+/// A model with its state.
+enum Memory<'a> {
+    Neural(&'a Forecaster, ScalerState, ShardState),
+    Conditional(&'a ConditionalForecaster, RecentRatings),
+}
+
 pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
-    let Engine { intervals, rater, forecaster, calibrator, outlook, dispatcher, .. } = engine;
+    let Engine {
+        intervals,
+        rater,
+        weather,
+        method,
+        sharpener,
+        calibrator,
+        outlook,
+        dispatcher,
+        ..
+    } = engine;
     let lines = 0..engine.grid.lines.len();
     let rate = |observed: &Observed| Ratings {
         time: observed.time,
@@ -19,8 +37,13 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     };
 
     let mut readings = IntervalsState::default();
-    let mut scaler = forecaster.scaler_state();
-    let mut memory = forecaster.shard_state(lines.clone());
+    let (mut known_weather, mut trust) = (WeatherState::default(), SharpenerState::default());
+    let mut memory = match method {
+        Method::Neural(model) => {
+            Memory::Neural(model, model.scaler_state(), model.shard_state(lines.clone()))
+        }
+        Method::Conditional(model) => Memory::Conditional(model, RecentRatings::default()),
+    };
     let (mut known, mut offsets) = (LastKnown::default(), calibrator.state());
     let mut injections = outlook.state();
     let policies = engine.options.policies.iter();
@@ -37,8 +60,18 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
             Event::Open(time) => {
                 let opening = intervals.open(&mut readings, time);
                 let hours = outlook.expect(&mut injections, &opening);
+                weather.receive(&mut known_weather, &opening);
                 if let Some(plan) = opening.plan {
-                    let mut forecast = forecaster.issue(&memory, time).unwrap();
+                    let coming = weather.rate(&mut known_weather, rater, time);
+                    let mut forecast = match &memory {
+                        Memory::Neural(model, _, shard) => {
+                            let mut forecast = model.issue(shard, time).unwrap();
+                            sharpener.remember(&mut trust, &forecast, &coming);
+                            sharpener.sharpen(&trust, &mut forecast, &coming);
+                            forecast
+                        }
+                        Memory::Conditional(model, recent) => model.issue(recent, &coming, time),
+                    };
                     calibrator.calibrate(&mut offsets, &mut forecast, true);
                     for (policy, day_ahead, real_time) in &mut policies {
                         let schedule = dispatcher.plan(*policy, day_ahead, &hours, &forecast);
@@ -54,8 +87,14 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                 let closing = intervals.close(&mut readings, interval.start, last);
                 let ratings = known.cap(rate(&closing.observed));
                 calibrator.observe(&mut offsets, &ratings);
-                if let Some(signal) = forecaster.scale(&mut scaler, &ratings) {
-                    forecaster.advance(&mut memory, &signal).unwrap();
+                sharpener.observe(&mut trust, &ratings);
+                match &mut memory {
+                    Memory::Neural(model, scaler, shard) => {
+                        if let Some(signal) = model.scale(scaler, &ratings) {
+                            model.advance(shard, &signal).unwrap();
+                        }
+                    }
+                    Memory::Conditional(model, recent) => model.observe(recent, &ratings),
                 }
                 let injections = outlook.observe(&mut injections, &closing.observed);
                 let actual = Actual { injections, ratings: ratings.clone() };

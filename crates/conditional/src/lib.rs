@@ -1,0 +1,32 @@
+//! Ratings from weather forecasts, and the forecasts that are conditional on them.
+//!
+//! [`WeatherForecasts`] keeps a case's weather forecasts and rates the coming hours in them.
+//! Two stages use those ratings. A [`Sharpener`] moves another model's quantiles towards them.
+//! A [`ConditionalForecaster`] makes a linear point forecast from them and from recent ratings,
+//! and reads each quantile off a straight line in that forecast; a [`Training`] fits it.
+
+mod bounds;
+mod features;
+mod forecaster;
+mod model;
+mod quantiles;
+mod regression;
+mod sharpener;
+mod track;
+mod training;
+mod weather;
+
+pub use forecaster::{ConditionalForecaster, RecentRatings};
+pub use model::{ConditionalError, ConditionalModel};
+pub use sharpener::{Sharpener, SharpenerState};
+pub use training::Training;
+pub use weather::{WeatherForecasts, WeatherRatings, WeatherState};
+
+/// How many hours a forecast covers.
+const HOURS: usize = 48;
+
+/// A value for each quantile, lowest first.
+type Quantiles = [f32; ampstream_grid::Quantile::COUNT];
+
+#[cfg(test)]
+mod tests;

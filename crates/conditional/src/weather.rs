@@ -1,0 +1,99 @@
+//! The ratings that a case's weather forecasts imply.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use ampstream_grid::{Grid, Observed, Opening, Quantity, Series, Time, Weather};
+use ampstream_thermal::Rater;
+use serde::{Deserialize, Serialize};
+
+use crate::HOURS;
+use crate::track::{Point, Track};
+
+/// One hour's ratings in MVA, by line.
+type RatedHour = Arc<[Option<f32>]>;
+
+/// The ratings of the coming hours in the forecast weather. It is empty if there is none.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct WeatherRatings(pub(crate) Vec<RatedHour>);
+
+impl WeatherRatings {
+    /// A line's rating in the hour that starts `lead` hours from now, if the weather gives one.
+    pub(crate) fn mva(&self, line: usize, lead: usize) -> Option<f32> {
+        self.0.get(lead)?[line]
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+}
+
+/// Keeps the latest weather forecast of every station, and rates the lines in it.
+#[derive(Debug)]
+pub struct WeatherForecasts {
+    stations: usize,
+    lines: usize,
+}
+
+/// What [`WeatherForecasts`] remembers.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct WeatherState {
+    /// By channel.
+    tracks: BTreeMap<u32, Track>,
+    /// The hours rated since the tracks last changed, which only saves rating them again.
+    #[serde(skip)]
+    rated: BTreeMap<Time, RatedHour>,
+}
+
+impl WeatherForecasts {
+    /// The stage for a grid.
+    pub fn new(grid: &Grid) -> Self {
+        Self { stations: grid.stations.len(), lines: grid.lines.len() }
+    }
+
+    /// Takes in the weather forecasts of an opening. It must be given every one, in order.
+    pub fn receive(&self, state: &mut WeatherState, opening: &Opening) {
+        let records = opening.forecasts.iter().filter(|record| record.series == Series::Weather);
+        if records.clone().next().is_none() {
+            return;
+        }
+        for record in records {
+            for &(channel, value) in &record.values {
+                let point = Point { time: record.time, issued: record.made(), value };
+                state.tracks.entry(channel).or_default().insert(point);
+            }
+        }
+        state.tracks.values_mut().for_each(|track| track.prune(opening.time));
+        state.rated.clear();
+    }
+
+    /// Rates the hours from `now` on. A rating that would be a fallback is a gap.
+    pub fn rate(&self, state: &mut WeatherState, rater: &Rater, now: Time) -> WeatherRatings {
+        let WeatherState { tracks, rated } = state;
+        if tracks.is_empty() {
+            return WeatherRatings::default();
+        }
+        *rated = rated.split_off(&now);
+        let hours = (0..HOURS as i64).map(|lead| now.plus_hours(lead)).map(|time| {
+            rated.entry(time).or_insert_with(|| self.rate_hour(tracks, rater, time)).clone()
+        });
+        WeatherRatings(hours.collect())
+    }
+
+    fn rate_hour(&self, tracks: &BTreeMap<u32, Track>, rater: &Rater, time: Time) -> RatedHour {
+        let weather = |station| {
+            let [air_temp_c, wind_speed_ms, wind_from_deg, solar_wm2] = Quantity::ALL
+                .map(|quantity| tracks.get(&quantity.channel(station))?.at(time, quantity));
+            Weather { air_temp_c, wind_speed_ms, wind_from_deg, solar_wm2 }
+        };
+        let expected = Observed {
+            time,
+            weather: (0..self.stations).map(weather).collect(),
+            ratings_mva: Vec::new(),
+            load_mw: Vec::new(),
+            renewables_mw: Vec::new(),
+        };
+        let ratings = rater.rate(0..self.lines, &expected);
+        ratings.iter().map(|rating| rating.outcome_mva().map(|mva| mva as f32)).collect()
+    }
+}

@@ -1,0 +1,76 @@
+//! The model behind `--model`, of either kind.
+
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use ampstream_case::Case;
+use ampstream_conditional::{ConditionalForecaster, ConditionalModel};
+use ampstream_forecast::{Device, Forecaster, Model, ModelError};
+use ampstream_grid::Span;
+use ampstream_operators::Method;
+
+use crate::failure::bad_input;
+use crate::identity::checksum;
+
+/// What results and checkpoints say of a model.
+pub struct ModelFacts {
+    pub name: String,
+    pub trained_on: String,
+    pub training_period: Span,
+    pub runtime: String,
+    pub checksum: String,
+}
+
+/// Applies a model file, or else the built-in model, to a case.
+pub fn load(
+    path: Option<&Path>,
+    device: Device,
+    case: &Case,
+) -> anyhow::Result<(Method, ModelFacts)> {
+    match path {
+        Some(path) if path.extension().is_some_and(|ending| ending == "json") => {
+            conditional(path, case)
+                .map_err(|error| bad_input(format!("{}: {error}", path.display())))
+        }
+        _ => neural(path, device, case).map_err(|error| match error {
+            ModelError::Cuda(_) => error.into(),
+            _ => bad_input(error),
+        }),
+    }
+}
+
+fn neural(
+    path: Option<&Path>,
+    device: Device,
+    case: &Case,
+) -> Result<(Method, ModelFacts), ModelError> {
+    let model = match path {
+        Some(path) => Model::from_file(path, device)?,
+        None => Model::shipped(device)?,
+    };
+    let card = model.card();
+    let facts = ModelFacts {
+        name: card.name.clone(),
+        trained_on: card.trained_on.clone(),
+        training_period: card.training_period,
+        runtime: model.runtime().to_owned(),
+        checksum: checksum(model.bytes()),
+    };
+    let forecaster = Forecaster::new(&case.grid, &case.calendar, Arc::new(model))?;
+    Ok((Method::Neural(Arc::new(forecaster)), facts))
+}
+
+fn conditional(path: &Path, case: &Case) -> anyhow::Result<(Method, ModelFacts)> {
+    let json = fs::read(path)?;
+    let model = ConditionalModel::from_json(&json)?;
+    let forecaster = ConditionalForecaster::new(&case.grid, &case.calendar, &model)?;
+    let facts = ModelFacts {
+        name: "conditional quantiles".into(),
+        trained_on: model.trained_on,
+        training_period: model.training_period,
+        runtime: "ampstream".into(),
+        checksum: checksum(&json),
+    };
+    Ok((Method::Conditional(Arc::new(forecaster)), facts))
+}
