@@ -94,7 +94,7 @@ def _export(half: nn.Module, examples: dict[str, Tensor], output: str) -> onnx.M
     exported = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
         warnings.filterwarnings("ignore", "Exporting a model to ONNX with a batch_size other")
-        warnings.filterwarnings("ignore", category=torch.jit.TracerWarning, module="torch.nn")
+        warnings.filterwarnings("ignore", "Converting a tensor to a Python", module="torch.nn")
         torch.onnx.export(
             half.eval(),
             tuple(examples.values()),

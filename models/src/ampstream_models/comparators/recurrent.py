@@ -86,7 +86,7 @@ class Gclstm(_OnBuses):
         self.cell = nn.LSTMCell(self.INPUTS, hidden)
 
     def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
-        hours, issue = hour.unique(return_inverse=True)
+        hours, issue = torch.unique(hour, return_inverse=True)
         buses = len(self.adjacent)
         bus = torch.arange(buses).repeat_interleave(len(hours))
         output = cell = torch.zeros(len(bus), self.cell.hidden_size)

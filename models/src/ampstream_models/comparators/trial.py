@@ -69,7 +69,7 @@ class Trial:
 
     def outcomes(self, issues: Indices) -> Floats:
         """The ratings that followed, by issue, line and lead."""
-        return self.case.ratios[issues[:, None] + LEADS].transpose(0, 2, 1)
+        return np.asarray(self.case.ratios[issues[:, None] + LEADS]).transpose(0, 2, 1)
 
     def filled(self) -> Floats:
         """The ratings with each gap holding the last one, or else the static rating."""
