@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use ampstream_grid::{Closing, Event, IntervalsState, Opening, Tick};
-use timely::dataflow::operators::vec::Map;
 
 use crate::plumbing::{Context, Either, RouteParts, Timed, Whole};
 

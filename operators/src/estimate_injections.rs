@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use ampstream_dispatch::Actual;
 use ampstream_grid::{Basis, Closing, Injections, Opening};
-use timely::dataflow::operators::vec::Map;
 
 use crate::Rated;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};

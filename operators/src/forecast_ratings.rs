@@ -6,7 +6,6 @@ use ampstream_conditional::{ConditionalForecaster, RecentRatings};
 use ampstream_forecast::Forecaster;
 use ampstream_grid::{RatingForecast, Span};
 use serde::{Deserialize, Serialize};
-use timely::dataflow::operators::vec::Map;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Shard, Timed, Whole};
 use crate::rate_weather::Request;

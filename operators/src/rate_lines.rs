@@ -5,7 +5,6 @@ use std::sync::Arc;
 use ampstream_grid::{Closing, Observed, Ratings, Revised};
 use ampstream_thermal::LastKnown;
 use serde::{Deserialize, Serialize};
-use timely::dataflow::operators::vec::Map;
 
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 

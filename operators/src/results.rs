@@ -14,7 +14,7 @@ use timely::dataflow::ProbeHandle;
 use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Operator, Probe};
 
-use crate::plumbing::{Message, Timed};
+use crate::plumbing::{Message, Parcel, Stream, Timed};
 use crate::redispatch::Dispatched;
 use crate::schedule_days::Scheduled;
 use crate::score::{Collection, Scored};
@@ -84,6 +84,8 @@ struct Pending {
     changes: Vec<(Scored, i64)>,
 }
 
+type Filer<D> = dyn Fn(&mut Pending, D);
+
 /// Collects the outputs, and releases each event's once nothing more can follow from it.
 pub(crate) struct Collector {
     pending: Rc<RefCell<VecDeque<Pending>>>,
@@ -95,28 +97,16 @@ impl Collector {
     pub(crate) fn new(outputs: Outputs<'_>) -> Self {
         let collector =
             Self { pending: Rc::default(), probe: ProbeHandle::new(), scores: Scores::default() };
-        collector.collect(
-            outputs.closings,
-            |_| None,
-            |to, closing| to.results.closing = Some(closing),
-        );
-        collector.collect(outputs.ratings, |_| None, |to, rated| to.results.rated = Some(rated));
-        collector.collect(outputs.forecasts, |_| None, |to, issue| to.results.issue = Some(issue));
-        collector.collect(
-            outputs.schedules,
-            |_| None,
-            |to, made| to.results.schedules.extend([made]),
-        );
-        collector.collect(
-            outputs.dispatches,
-            |_| None,
-            |to, made| to.results.dispatches.extend([made]),
-        );
+        collector.collect(outputs.closings, |to, closing| to.results.closing = Some(closing));
+        collector.collect(outputs.ratings, |to, rated| to.results.rated = Some(rated));
+        collector.collect(outputs.forecasts, |to, issue| to.results.issue = Some(issue));
+        collector.collect(outputs.schedules, |to, made| to.results.schedules.extend([made]));
+        collector.collect(outputs.dispatches, |to, made| to.results.dispatches.extend([made]));
         // A differential message holds updates of several times, each of which carries its own.
-        collector.collect(
+        collector.file(
             outputs.scores.inner,
             |update| Some(update.1),
-            |to, (score, _, diff)| to.changes.push((score, diff)),
+            Box::new(|to, (score, _, diff)| to.changes.push((score, diff))),
         );
         collector
     }
@@ -158,12 +148,20 @@ impl Collector {
         Some(results)
     }
 
+    fn collect<D: Message>(&self, stream: Timed<'_, D>, file: fn(&mut Pending, D)) {
+        self.file(
+            stream.parcels,
+            |_| None,
+            Box::new(move |to, parcel: Parcel| file(to, parcel.open())),
+        );
+    }
+
     /// Sends a stream to the first worker, and files each message under its event.
-    fn collect<D: Message>(
+    fn file<D: Message>(
         &self,
-        stream: Timed<'_, D>,
+        stream: Stream<'_, D>,
         own_time: fn(&D) -> Option<i64>,
-        file: fn(&mut Pending, D),
+        file: Box<Filer<D>>,
     ) {
         let pending = self.pending.clone();
         let drained = stream.unary::<CapacityContainerBuilder<Vec<()>>, _, _, _>(

@@ -11,8 +11,6 @@ use ampstream_scores::{CostScore, Fact, LedgerState, Subject, Tally};
 use differential_dataflow::operators::CountTotal;
 use differential_dataflow::{AsCollection, VecCollection};
 use serde::{Deserialize, Serialize};
-use timely::dataflow::operators::Concat;
-use timely::dataflow::operators::vec::Map;
 
 use crate::plumbing::{Context, RouteParts, Timed, Whole};
 use crate::redispatch::Dispatched;
@@ -88,7 +86,7 @@ fn in_window<'s>(
             Ok(changes.into_iter().map(move |(fact, diff)| (fact, now.unix_s(), diff)))
         },
     );
-    changes.as_collection()
+    changes.into_stream().as_collection()
 }
 
 /// Each promise for an hour, joined to the outcome of each interval in that hour.

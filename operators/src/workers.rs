@@ -18,7 +18,7 @@ use timely::dataflow::InputHandleVec;
 use timely::worker::Worker;
 
 use crate::Engine;
-use crate::plumbing::{Context, Courier};
+use crate::plumbing::{Context, Courier, Timed};
 use crate::results::Collector;
 use crate::wiring::wire;
 
@@ -125,7 +125,9 @@ impl Seat {
         // A worker without a timer never parks.
         let mut worker = Worker::new(WorkerConfig::default(), channels, Some(Instant::now()));
         let mut ticks = InputHandleVec::new();
-        let collector = worker.dataflow(|scope| Collector::new(wire(ticks.to_stream(scope), &cx)));
+        let collector = worker.dataflow(|scope| {
+            Collector::new(wire(Timed::from_stream(ticks.to_stream(scope)), &cx))
+        });
         let courier = worker.dataflow(|scope| Courier::new(scope, &cx));
         Self { ticks, collector, courier, worker, failure: cx.failure }
     }

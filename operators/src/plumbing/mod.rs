@@ -2,22 +2,16 @@
 
 mod context;
 mod courier;
+mod parcel;
 mod part;
 mod route;
 mod states;
-
-use timely::dataflow::StreamVec;
+mod timed;
 
 pub(crate) use context::{Context, Failure};
 pub(crate) use courier::Courier;
+pub(crate) use parcel::{Message, Parcel};
 pub(crate) use part::{Part, Shard, Whole};
 pub(crate) use route::{Either, Route, RouteParts};
 pub use states::Snapshot;
-
-/// A stream whose timestamp is event time, in seconds since 1970.
-pub(crate) type Timed<'s, D> = StreamVec<'s, i64, D>;
-
-/// What can travel between workers.
-pub(crate) trait Message: timely::ExchangeData + Clone {}
-
-impl<T: timely::ExchangeData + Clone> Message for T {}
+pub(crate) use timed::{Stream, Timed};

@@ -6,9 +6,6 @@ use std::time::Instant;
 use ampstream_grid::Time;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
-use timely::dataflow::channels::pact::Exchange;
-use timely::dataflow::operators::vec::Map;
-use timely::dataflow::operators::{Concat, Operator};
 
 use super::{Context, Failure, Message, Part, Timed, Whole};
 use crate::Engine;
@@ -76,7 +73,7 @@ impl<L, R> Either<L, R> {
 pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
     /// Calls `logic` on a part's worker with all of the part's messages of one time, earliest
     /// time first. After a failure, no later time completes.
-    fn in_order<O: IntoIterator<Item: Clone + 'static>>(
+    fn in_order<O: IntoIterator<Item: Message>>(
         self,
         name: &'static str,
         cx: &Context,
@@ -84,7 +81,7 @@ pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
     ) -> Timed<'s, O::Item>;
 
     /// Steps a state for each part through the part's messages. Snapshots include that state.
-    fn stage<S: Serialize + DeserializeOwned + 'static, O: IntoIterator<Item: Clone + 'static>>(
+    fn stage<S: Serialize + DeserializeOwned + 'static, O: IntoIterator<Item: Message>>(
         self,
         name: &'static str,
         cx: &Context,
@@ -114,49 +111,28 @@ pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
 }
 
 impl<'s, P: Part, D: Message> RouteParts<'s, P, D> for Timed<'s, (P, D)> {
-    fn in_order<O: IntoIterator<Item: Clone + 'static>>(
+    fn in_order<O: IntoIterator<Item: Message>>(
         self,
         name: &'static str,
         cx: &Context,
         mut logic: impl FnMut(&Engine, P, Time, Vec<D>) -> Result<O, Failure> + 'static,
     ) -> Timed<'s, O::Item> {
-        let Context { engine, failure, .. } = cx.clone();
+        let engine = cx.engine.clone();
         let worker: BTreeMap<P, u64> = P::all(&engine).into_iter().zip(0..).collect();
-        let to_worker = Exchange::new(move |(part, _): &(P, D)| worker[part]);
-
-        self.unary_frontier(to_worker, name, move |_, _| {
-            let mut waiting = BTreeMap::new();
-            move |(input, frontier), output| {
-                input.for_each(|capability, messages| {
-                    let Some(capability) = capability.retain_least(0) else { return };
-                    let (_, parts) =
-                        waiting.entry(*capability.time()).or_insert((capability, BTreeMap::new()));
-                    for (part, message) in messages.drain(..) {
-                        parts.entry(part).or_insert_with(Vec::new).push(message);
-                    }
-                });
-                while let Some(mut due) =
-                    waiting.first_entry().filter(|due| !frontier.less_equal(due.key()))
-                {
-                    let time = Time::from_unix_s(*due.key());
-                    let (capability, parts) = due.get_mut();
-                    while let Some((part, messages)) = parts.pop_first() {
-                        match logic(&engine, part, time, messages) {
-                            Ok(results) => {
-                                output.session(capability).give_iterator(results.into_iter())
-                            }
-                            Err(error) => drop(
-                                failure.set(format!("stage `{name}` failed at {time}: {error}")),
-                            ),
-                        }
-                    }
-                    if failure.get().is_some() {
-                        return;
-                    }
-                    due.remove();
+        self.by_time(
+            name,
+            cx,
+            move |(part, _)| worker[part],
+            move |time, mut messages| {
+                let mut results = Vec::new();
+                while let Some(part) = messages.iter().map(|&(part, _)| part).min() {
+                    let own =
+                        messages.extract_if(.., |(to, _)| *to == part).map(|(_, message)| message);
+                    results.extend(logic(&engine, part, time, own.collect())?);
                 }
-            }
-        })
+                Ok(results)
+            },
+        )
     }
 
     fn pair<R: Message>(
