@@ -271,3 +271,22 @@ def test_metrics_name_a_bounded_number_of_lines(small_case, start, broker, servi
     lines = min(most_lines, len(pd.read_csv(small_case / "lines.csv")))
     for name in ("rating_mva", "loading_ratio", "headroom_mva"):
         eventually(lambda name=name: service.metrics().count(f"\nampstream_line_{name}{{") == lines)
+
+
+def test_an_alert_fires_when_exceedance_drifts(case, start, broker, service):
+    day = start + 8 * 24 * HOUR
+
+    def sudden_calm(table):
+        table.loc[table.time >= day, ["wind_speed_ms", "air_temp_c"]] = [0.0, 45.0]
+        return table
+
+    edit_series(case, "weather", sudden_calm)
+    broker.publish(case)
+    service.run(case, until(day + 48 * HOUR), "--outputs=alerts", "--policy=static")
+    drift = [alert for alert in broker.values("out.alerts") if alert["kind"] == "exceedance-drift"]
+    raised = [
+        pd.Timestamp(alert["time"])
+        for alert in drift
+        if alert["subject"] == "q01" and alert["active"]
+    ]
+    assert day <= raised[-1] < day + 24 * HOUR

@@ -14,7 +14,9 @@ REFERENCE_COSTS = {
     "true-rating": (558_786, 585_820),
     "oracle": (552_009, 558_231),
 }
-LIGHTGBM_QUANTILE_SCORE = 3.06
+# LightGBM scores 3.06 under the same protocol.
+WORST_QUANTILE_SCORE = 2.90
+EXCEEDANCE_BANDS = {"q01": (0.006, 0.014), "q05": (0.04, 0.06), "q10": (0.085, 0.115)}
 
 
 def day_ahead_forecasts(case, run, start):
@@ -31,6 +33,16 @@ def quantile_score(rows):
         return np.maximum(QUANTILES[name] * error, (QUANTILES[name] - 1) * error).mean()
 
     return 100 * np.mean([loss(name) for name in ("q01", "q05", "q10", "q50", "q90", "q95", "q99")])
+
+
+def assert_stated_risk_is_true(rows):
+    for name, (least, most) in EXCEEDANCE_BANDS.items():
+        assert least <= (rows[name] > rows.mva).mean() <= most, name
+
+
+@pytest.fixture(scope="module")
+def weather_years(data, tmp_path_factory):
+    return replay(data / "tx123-weather", tmp_path_factory.mktemp("weather"))
 
 
 @pytest.mark.parametrize("policy", REFERENCE_COSTS)
@@ -58,11 +70,12 @@ def test_measured_ratings_take_precedence(data, texas_year):
     ).all(axis=None)
 
 
-def test_forecasts_beat_lightgbm_on_the_test_period(data, texas_year):
+def test_forecasts_are_sharp_and_true_on_the_test_period(data, texas_year):
     rows = day_ahead_forecasts(data / "tx123-2019", texas_year, TEST_START)
     assert len(rows) == 92 * 24 * 255
     assert pd.Timestamp(texas_year.summary["model"]["training_period"]["to"]) <= TEST_START
-    assert quantile_score(rows) <= LIGHTGBM_QUANTILE_SCORE
+    assert quantile_score(rows) <= WORST_QUANTILE_SCORE
+    assert_stated_risk_is_true(rows)
 
 
 def test_planning_with_q05_is_cheaper_than_static_on_the_test_period(texas_year):
@@ -79,8 +92,8 @@ def test_only_a_replay_of_the_training_period_is_in_sample(data, texas_year, tmp
     assert "in-sample" not in later.stdout
 
 
-def test_three_years_of_airport_weather_replay_without_generators(data, tmp_path):
-    run = replay(data / "tx123-weather", tmp_path)
+def test_three_years_of_airport_weather_replay_without_generators(weather_years):
+    run = weather_years
     ratings = run.table("ratings")
     assert len(ratings) == 3 * 8760 * 255
     assert ratings.mva.between(0, 20_000).all()
@@ -88,3 +101,28 @@ def test_three_years_of_airport_weather_replay_without_generators(data, tmp_path
     assert 0.95 < share["weather"] < 1, "the real gaps must show as fallbacks"
     assert run.summary["policies"] == []
     assert not (run.folder / "dispatch.parquet").exists()
+
+
+def test_forecasts_of_noisy_weather_ratings_are_true_and_beat_climatology(data, weather_years):
+    start = pd.Timestamp("2019-01-01T00:00-06:00")
+    rows = day_ahead_forecasts(data / "tx123-weather", weather_years, start).query(
+        "source == 'weather'"
+    )
+    assert_stated_risk_is_true(rows)
+
+    past = weather_years.table(
+        "ratings", filters=[("time", "<", start), ("source", "==", "weather")]
+    )
+    by_line_and_hour = past.groupby([past.line, past.time.dt.hour.rename("hour")]).mva
+    climatology = (
+        by_line_and_hour.quantile(list(QUANTILES.values()))
+        .unstack()
+        .set_axis(list(QUANTILES), axis=1)
+    )
+    usual = (
+        rows.drop(columns=list(QUANTILES))
+        .assign(hour=rows.time.dt.hour)
+        .join(climatology, on=["line", "hour"])
+    )
+    print(f"quantile score {quantile_score(rows):.2f}, climatology {quantile_score(usual):.2f}")
+    assert quantile_score(rows) < quantile_score(usual)

@@ -1,7 +1,7 @@
 //! `ampstream publish`: plays a case's files into Kafka.
 
 use std::path::PathBuf;
-use std::time::{Duration, Instant};
+use std::time::{Duration, Instant, SystemTime};
 
 use ampstream_case::Case;
 use ampstream_grid::{Event, Record, Span, Tick, Time, ticks};
@@ -65,7 +65,10 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         }
         progress.inc(interval.is_some().into());
     }
-    player.promise(args.period.end(&case.calendar)?.unwrap_or(period.end))?;
+    // The intervals between the data's end and --to can close too, unless they have not come yet.
+    let now = Time::from_unix_s(SystemTime::UNIX_EPOCH.elapsed()?.as_secs() as i64);
+    player
+        .promise(args.period.end(&case.calendar)?.unwrap_or(period.end).min(now).max(period.end))?;
     player.sender.flush()?;
     progress.finish_and_clear();
     tracing::info!("published {} messages, {period}", player.messages);

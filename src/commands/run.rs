@@ -38,7 +38,7 @@ pub struct Args {
     /// The folder for the results
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Start a new run with the hour of this time, not of the earliest observation
+    /// Start a new run at this whole hour, not at that of the earliest observation
     #[arg(long, value_name = "T")]
     from: Option<String>,
     /// Exit once all intervals before this time are written
@@ -85,9 +85,9 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let topics = args.outputs.clone().unwrap_or(Output::ALL.into());
     let options = Options {
         policies: args.policies.chosen(&case, true),
-        dispatch_from: None,
         hourly_forecasts: topics.contains(&Output::Forecasts),
         revision_window_h: args.revision_hours,
+        ..Options::default()
     };
     let setup = Setup::new(case, &args.engine, options)?;
     if args.cluster.is_follower() {
@@ -110,7 +110,8 @@ fn lead(
     let topics = Topics::new(&connection)?;
 
     let fresh = from.map(|time| IntakeState::starting_at(time, calendar)).unwrap_or_default();
-    let (records, checkpoint) = Records::open(&args.state, &args.out, setup.identity()?, fresh)?;
+    let identity = setup.identity()?.with("topic prefix", &args.kafka.topic_prefix);
+    let (records, checkpoint) = Records::open(&args.state, &args.out, identity, fresh)?;
     if let Some(closed) = checkpoint.intake.closed() {
         tracing::info!("carrying on from {}", closed.end);
     }

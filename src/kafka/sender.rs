@@ -1,6 +1,7 @@
 //! Sends messages, and holds on to them for as long as the broker is away.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::Duration;
 
 use ampstream_stream::Message;
@@ -35,7 +36,8 @@ impl<'a> Sender<'a> {
             ("partitioner", "murmur2_random"),
         ];
         let required = [("acks", "all"), ("message.timeout.ms", "0")];
-        let deliveries = Deliveries { log: connection.log(), refused: OnceLock::new() };
+        let deliveries =
+            Deliveries { log: connection.log(), delivered: 0.into(), refused: OnceLock::new() };
         Ok(Self {
             connection,
             producer: connection.client(deliveries, &defaults, &required)?,
@@ -68,17 +70,17 @@ impl<'a> Sender<'a> {
 
     /// Waits until the broker has acknowledged everything.
     pub fn flush(&self) -> anyhow::Result<()> {
-        self.wait_until(|| Ok(self.is_flushed()))
+        self.wait_until(|| Ok(self.producer.flush(Duration::ZERO).is_ok()))
     }
 
-    pub fn is_flushed(&self) -> bool {
-        self.producer.flush(Duration::ZERO).is_ok()
+    fn delivered(&self) -> u64 {
+        self.producer.context().delivered.load(Relaxed)
     }
 
     fn wait_until(&self, mut done: impl FnMut() -> anyhow::Result<bool>) -> anyhow::Result<()> {
         let mut stuck = Duration::ZERO;
         loop {
-            let queued = self.producer.in_flight_count();
+            let delivered = self.delivered();
             self.producer.poll(Duration::ZERO);
             let done = done()?;
             if let Some(refusal) = self.producer.context().refused.get() {
@@ -88,11 +90,11 @@ impl<'a> Sender<'a> {
                 return Ok(());
             }
             if (self.give_up)(stuck) {
-                bail!("the broker has not taken {queued} messages");
+                bail!("the broker has not taken the last messages");
             }
             // Quick at first, since an acknowledgement is usually near, and calm in an outage.
             let pause = (stuck / 8).clamp(Duration::from_micros(100), Duration::from_millis(50));
-            if self.producer.in_flight_count() < queued {
+            if self.delivered() > delivered {
                 stuck = Duration::ZERO;
             } else {
                 std::thread::sleep(pause);
@@ -102,9 +104,10 @@ impl<'a> Sender<'a> {
     }
 }
 
-/// Remembers the first message that the broker refused for good.
+/// Counts acknowledgements, and remembers the first message that the broker refused for good.
 struct Deliveries {
     log: Log,
+    delivered: AtomicU64,
     refused: OnceLock<String>,
 }
 
@@ -122,6 +125,7 @@ impl ProducerContext for Deliveries {
     type DeliveryOpaque = ();
 
     fn delivery(&self, result: &DeliveryResult<'_>, (): ()) {
+        self.delivered.fetch_add(1, Relaxed);
         if let Err((error, message)) = result {
             self.refused.get_or_init(|| {
                 format!("the broker refused a message to {}: {error}", message.topic())

@@ -26,6 +26,7 @@ pub struct Source<'a> {
     /// Closing a consumer waits for the broker, and there is no group to leave or offset to commit.
     consumer: ManuallyDrop<Arc<BaseConsumer<Log>>>,
     queues: BTreeMap<PartitionId, PartitionQueue<Log>>,
+    paused: bool,
 }
 
 impl<'a> Source<'a> {
@@ -49,6 +50,7 @@ impl<'a> Source<'a> {
             connection,
             consumer: ManuallyDrop::new(Arc::new(consumer)),
             queues: BTreeMap::new(),
+            paused: false,
         })
     }
 
@@ -58,6 +60,7 @@ impl<'a> Source<'a> {
 
     /// Starts on those partitions that it does not read yet. A message unparks the calling thread.
     pub fn follow(&mut self, partitions: &[PartitionId], intake: &Intake) -> anyhow::Result<()> {
+        self.set_paused(false)?;
         let mut new = TopicPartitionList::new();
         for &id in partitions {
             if self.queues.contains_key(&id) {
@@ -107,6 +110,20 @@ impl<'a> Source<'a> {
             );
         }
         Ok(any)
+    }
+
+    /// Stops or restarts fetching. A broker that answers an empty fetch at once, rather than
+    /// holding it, would otherwise keep a core busy with asking.
+    pub fn set_paused(&mut self, paused: bool) -> anyhow::Result<()> {
+        if std::mem::replace(&mut self.paused, paused) != paused {
+            let partitions = self.consumer.assignment()?;
+            if paused {
+                self.consumer.pause(&partitions)?
+            } else {
+                self.consumer.resume(&partitions)?
+            }
+        }
+        Ok(())
     }
 
     /// Tells the intake of offsets that held no message, such as the markers of transactions.

@@ -7,6 +7,8 @@ use ampstream_grid::{Event, Span, Time};
 use ampstream_operators::{Flow, Results};
 use ampstream_stream::{Conditions, Input, Intake, Output, PartitionId};
 
+use anyhow::anyhow;
+
 use super::checkpoint::Checkpoint;
 use super::{Health, Metrics, Outbox, Records};
 use crate::kafka::{Source, Topics};
@@ -14,7 +16,7 @@ use crate::results::{Recorder, Summary};
 use crate::setup::Setup;
 
 /// The longest sleep, if no message comes to end it.
-const NAP: Duration = Duration::from_millis(100);
+const NAP: Duration = Duration::from_millis(40);
 /// How often to look for the broker, for new partitions and for what is unread.
 const SURVEY_GAP: Duration = Duration::from_secs(2);
 /// When there is nothing else to do, a checkpoint is taken this soon after the last.
@@ -61,13 +63,29 @@ impl Service<'_> {
                 (saved, unsaved) = (Instant::now(), false);
             } else if !busy {
                 self.settle()?;
-                std::thread::park_timeout(NAP);
+                self.nap()?;
             }
         }
         self.save()?;
         let summary = self.summary();
         self.flow.finish()?;
         Ok(summary)
+    }
+
+    /// Sleeps until a message comes, or for a moment. With nothing to fetch, it stops fetching, and
+    /// only asks after each nap whether that has changed.
+    fn nap(&mut self) -> anyhow::Result<()> {
+        std::thread::park_timeout(NAP);
+        let mut wanted = self.source.partitions();
+        wanted.retain(|&id| self.intake.wants(id));
+        if wanted.is_empty() || !self.health.is_ready() {
+            return Ok(());
+        }
+        let ends = self.topics.end_offsets(&wanted);
+        let Some(ends) = self.heard(ends) else { return Ok(()) };
+        self.source.set_paused(
+            wanted.into_iter().zip(ends).all(|(id, end)| self.intake.next_offset(id) == Some(end)),
+        )
     }
 
     fn closed(&self) -> Option<Span> {
@@ -98,6 +116,11 @@ impl Service<'_> {
             let next = self.intake.next_offset(id);
             if let Some(lost) = next.map(|next| start - next).filter(|&lost| lost > 0) {
                 tracing::warn!("the broker dropped {lost} messages of {id} before they were read");
+            }
+            if next.is_some_and(|next| next > end) {
+                self.topics.complain(&anyhow!(
+                    "{id} is shorter than what was read of it, so it is read again from its start"
+                ));
             }
             self.intake.skip_to(id, start);
             *unread.entry(id.input).or_default() += (end - next.unwrap_or(start).max(start)).max(0);
@@ -189,6 +212,7 @@ impl Service<'_> {
         };
         let mut conditions = Conditions::default();
         conditions.ratings(&rated.ratings);
+        conditions.exceedance(&results.scores, self.enough_to_judge());
         for (&policy, intervals) in
             results.dispatches.iter().filter(|(policy, _)| !policy.is_hindsight())
         {
@@ -205,6 +229,15 @@ impl Service<'_> {
         alerts.iter().for_each(|alert| tracing::info!("{alert}"));
         self.metrics.engine.alerts(&self.checkpoint.alerts);
         self.outbox.send(Output::Alerts, alerts.iter().map(|alert| alert.message()))
+    }
+
+    /// The line-intervals of half a score window, or of the first four days if that is more, in
+    /// which forecasts are cautious on purpose.
+    fn enough_to_judge(&self) -> i64 {
+        let case = &self.setup.case;
+        let window_h = f64::from(case.settings.score_window_h);
+        let hours = (window_h / 2.0).max(96.0).min(0.9 * window_h);
+        (case.grid.lines.len() as f64 * hours / case.calendar.step_h()) as i64
     }
 
     /// A checkpoint covers only output that the broker has, so nothing is lost, and some is repeated.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Injections, RatingForecast, Time};
+use ampstream_grid::{Basis, Injections, RatingForecast, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::horizon::{Handover, Operated};
@@ -130,7 +130,13 @@ impl Dispatcher {
             a.plus_hours(1) == b && date(a) == date(b)
         };
         let operated = outlooks.chunk_by(same_day).flat_map(|day| {
-            self.operate(handover, &day.iter().map(Outlook::period).collect::<Vec<_>>())
+            let operated =
+                self.operate(handover, &day.iter().map(Outlook::period).collect::<Vec<_>>());
+            // A plan for an unknown load says nothing of where the units will be when it ends.
+            if day.last().is_some_and(|hour| hour.injections.load_basis == Basis::Unknown) {
+                handover.forget_outputs();
+            }
+            operated
         });
         let planned = |(outlook, Operated { operation, outcome, .. }): (&Outlook, _)| PlannedHour {
             time: outlook.injections.time,

@@ -20,6 +20,18 @@ pub(crate) struct Handover {
     congestion: Congestion,
 }
 
+impl Handover {
+    /// Lets the next period start from anywhere.
+    pub(crate) fn forget_outputs(&mut self) {
+        self.output_mw.clear();
+    }
+
+    /// The outputs that a period must ramp from, if it follows the last one.
+    fn outputs_before(&self, start: Time) -> Option<&[f64]> {
+        (self.end == Some(start) && !self.output_mw.is_empty()).then_some(&self.output_mw)
+    }
+}
+
 /// How one period of a horizon went.
 pub(crate) struct Operated {
     pub(crate) operation: Operation,
@@ -38,14 +50,13 @@ impl Dispatcher {
         if !follows || self.calendar.day(start).start == start {
             handover.congestion.clear();
         }
-        let previous_mw = follows.then(|| handover.output_mw.clone());
+        let previous_mw = handover.outputs_before(start).map(<[f64]>::to_vec);
 
         let optimum = self.optimum(periods, previous_mw.as_deref(), &mut handover.congestion);
         let mut optimum = optimum.ok().map(Vec::into_iter);
         let mut operated = Vec::new();
         for period in periods {
-            let before_mw =
-                (handover.end == Some(period.injections.time)).then_some(&handover.output_mw[..]);
+            let before_mw = handover.outputs_before(period.injections.time);
             let operation = (optimum.as_mut().and_then(Iterator::next))
                 .unwrap_or_else(|| self.salvage(period, before_mw));
             let tripped_mw = operation.tripped_mw(&self.ranges(period, before_mw));

@@ -1,14 +1,21 @@
 //! Conditions that an operator must hear of, once when they begin and once when they end.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use ampstream_dispatch::{Dispatch, Outcome, Policy};
-use ampstream_grid::{Basis, Grid, Observed, Ratings, Series, Source, Time, Weather};
+use ampstream_grid::{Basis, Grid, Observed, Quantile, Ratings, Series, Source, Time, Weather};
+use ampstream_scores::{Scores, Subject};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::output::Alert;
 use crate::{Input, PartitionId};
+
+/// Weather moves all lines together, so a week's exceedance varies this much even when the
+/// forecasts are calibrated.
+const USUAL_EXCEEDANCE: [(&str, RangeInclusive<f64>); 3] =
+    [("q01", 0.0..=0.05), ("q05", 0.0..=0.13), ("q10", 0.02..=0.23)];
 
 /// A kind of alert.
 #[derive(
@@ -32,11 +39,13 @@ pub enum Condition {
     LoadShed,
     /// A policy's solve failed, or had to trip output.
     SolveNotOptimal,
+    /// A low quantile is exceeded far more, or far less, often than it says.
+    ExceedanceDrift,
 }
 
 impl Condition {
     /// Every kind.
-    pub const ALL: [Self; 8] = [
+    pub const ALL: [Self; 9] = [
         Self::SilentStation,
         Self::SilentTopic,
         Self::SilentPartition,
@@ -45,6 +54,7 @@ impl Condition {
         Self::MissingForecast,
         Self::LoadShed,
         Self::SolveNotOptimal,
+        Self::ExceedanceDrift,
     ];
 
     /// Its name in messages and metrics.
@@ -97,6 +107,23 @@ impl Conditions {
             });
             self.note(planned > Basis::Forecast, Condition::MissingForecast, series, || {
                 format!("the day was planned without a whole {series} forecast")
+            });
+        }
+    }
+
+    /// Notes the low quantiles whose rolling exceedance has drifted, if it rests on `enough`
+    /// line-intervals.
+    pub fn exceedance(&mut self, scores: &Scores, enough: i64) {
+        for (name, usual) in USUAL_EXCEEDANCE {
+            let tally = Quantile::named(name)
+                .and_then(|quantile| scores.risk.get(&Subject::Forecast(quantile)));
+            let Some(share) =
+                tally.filter(|tally| tally.count >= enough).and_then(|tally| tally.exceedance())
+            else {
+                continue;
+            };
+            self.note(!usual.contains(&share), Condition::ExceedanceDrift, name, || {
+                format!("{name} has lain above the rating {:.1} % of the time", 100.0 * share)
             });
         }
     }

@@ -8,11 +8,17 @@ use ampstream_grid::Time;
 use super::{Intake, wall};
 use crate::PartitionId;
 
+/// Clients back off for up to ten seconds between attempts to reconnect. With the default
+/// patience, this outlasts that.
+const RECONNECT_PATIENCES: u32 = 3;
+
 /// When partitions last moved, and the excuses that wait for them to be read to their end.
 pub(super) struct Idleness {
     patience: Duration,
     /// Stillness before this does not count.
     since: SystemTime,
+    /// When the broker was last found again, or the stream reached the present.
+    connected: SystemTime,
     last_move: SystemTime,
     moves: BTreeMap<PartitionId, SystemTime>,
     /// The time to excuse a partition until, and the offset that it must be read to first.
@@ -25,6 +31,7 @@ impl Idleness {
         Self {
             patience,
             since: never,
+            connected: never,
             last_move: never,
             moves: BTreeMap::new(),
             excuses: BTreeMap::new(),
@@ -32,7 +39,7 @@ impl Idleness {
     }
 
     pub fn reset(&mut self, now: SystemTime) {
-        self.since = now;
+        (self.since, self.connected) = (now, now);
         self.excuses.clear();
     }
 
@@ -47,6 +54,12 @@ impl Idleness {
 
     fn is_idle(&self, id: PartitionId, now: SystemTime) -> bool {
         self.has_lasted(self.moves.get(&id).map_or(self.since, |&moved| moved.max(self.since)), now)
+    }
+
+    /// Whether senders that had lost the broker too have had time to deliver what they held.
+    fn senders_are_back(&self, now: SystemTime) -> bool {
+        now.duration_since(self.connected)
+            .is_ok_and(|since| since >= self.patience.saturating_mul(RECONNECT_PATIENCES))
     }
 
     fn has_lasted(&self, since: SystemTime, now: SystemTime) -> bool {
@@ -87,7 +100,8 @@ impl Intake {
     /// Each partition that could be excused beyond the next event, and until when.
     fn stragglers(&self, now: SystemTime) -> impl Iterator<Item = (PartitionId, Time)> {
         let lateness_s = self.timing.lateness_s;
-        let by_clock = self.state.live.then(|| wall(now).plus_s(-lateness_s));
+        let by_clock = (self.state.live && self.idleness.senders_are_back(now))
+            .then(|| wall(now).plus_s(-lateness_s));
         let by_others = self
             .state
             .partitions

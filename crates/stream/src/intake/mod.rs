@@ -26,6 +26,8 @@ const READ_AHEAD_H: i64 = 6;
 const MAX_AHEAD_H: i64 = 48;
 /// How far a sender's clock may run ahead of ours.
 const MAX_SKEW_H: i64 = 1;
+/// A feed of hourly means that is up to date leaves event time this far behind, beyond one jump.
+const PRESENT_H: i64 = 2;
 /// The readings that may wait for the next event.
 const MAX_WAITING_READINGS: usize = 20_000_000;
 
@@ -158,7 +160,10 @@ impl Intake {
             self.start(now);
         }
         let frontier = self.frontier()?;
-        self.state.live |= frontier.plus_s(self.trust_s()) >= wall(now);
+        if !self.state.live && frontier.plus_s(self.trust_s()).plus_hours(PRESENT_H) >= wall(now) {
+            self.state.live = true;
+            self.idleness.reset(now);
+        }
         self.release_all(frontier, now);
         let event = self.next_event(until).filter(|event| self.has_passed(event.time()))?;
         match event {
@@ -253,9 +258,9 @@ impl Intake {
                 .because(format!("{MAX_WAITING_READINGS} readings are waiting already")));
         }
 
-        let floor = self.frontier().max(self.state.live.then(|| wall(now)));
+        let frontier = self.frontier();
         let partition = self.partition(id);
-        let expected = floor.max(partition.reached).max(partition.promised);
+        let expected = frontier.max(partition.reached).max(partition.promised);
         match expected.filter(|expected| made <= expected.plus_s(self.trust_s())) {
             Some(expected) => {
                 self.dismiss_strays(id, expected);

@@ -154,9 +154,10 @@ fn stray_timestamps_move_nothing() {
     assert_eq!(stream.dead(), [Reason::TooLate, Reason::TooEarly, Reason::TooEarly]);
 
     stream.send(0, [80 * YEAR_MIN, 300]);
+    assert_eq!(stream.dead(), [Reason::TooEarly]);
     stream.restart();
     stream.wait(60);
-    assert_eq!((stream.closed(), stream.dead()), (Some((0, 0)), vec![Reason::TooEarly]));
+    assert_eq!(stream.closed(), Some((0, 0)));
 
     stream.send_both([80]);
     assert_eq!((stream.closed(), stream.dead()), (Some((0, 60)), vec![]));
@@ -215,4 +216,24 @@ fn a_partition_that_is_far_ahead_is_left_in_the_broker() {
     stream.send_both([0, 20, 40]);
     stream.send(0, (1..=7).map(|hour| 60 * hour));
     assert_eq!([0, 1].map(|partition| stream.intake.wants(id(partition))), [false, true]);
+}
+
+#[test]
+fn an_hourly_feed_that_is_up_to_date_is_in_the_present() {
+    let mut stream = Stream::at_wall_minute(4 * 60 + 50);
+    stream.send_both([0, 60, 120, 180]);
+    assert_eq!(stream.closed(), Some((0, 120)));
+    stream.wait(15);
+    assert_eq!(stream.closed(), Some((0, 240)));
+}
+
+#[test]
+fn after_downtime_senders_get_time_and_strays_still_move_nothing() {
+    let mut stream = Stream::at_wall_minute(30);
+    stream.send_both([0, 10, 20]);
+    stream.now += Duration::from_secs(48 * 3600);
+    stream.restart();
+    stream.send_both([40, 40 * 60, 50, 70]);
+    stream.wait(14);
+    assert_eq!((stream.closed(), stream.dead()), (Some((0, 60)), vec![]));
 }
