@@ -17,8 +17,7 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let case = Case::open(&args.case).map_err(bad_input)?;
-    let survey = case.survey().map_err(bad_input)?;
+    let (case, survey) = Case::check(&args.case).map_err(bad_input)?;
     let Case { name, grid, calendar, settings, .. } = &case;
     let rater = Rater::new(grid, calendar, &settings.rating).map_err(bad_input)?;
     Dispatcher::new(grid, calendar, &settings.dispatch).map_err(bad_input)?;

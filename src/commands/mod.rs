@@ -3,6 +3,7 @@
 mod check;
 mod conditional;
 mod demo;
+mod import;
 mod period;
 mod publish;
 mod replay;
@@ -13,6 +14,9 @@ mod score;
 pub enum Command {
     /// Generate a synthetic case, replay it and compare the policies
     Demo(demo::Args),
+    /// Bring a grid file or downloaded weather into a case
+    #[command(subcommand)]
+    Import(import::Source),
     /// Validate a case, and say what it holds and lacks
     Check(check::Args),
     /// Run the dataflow on a case's files
@@ -31,6 +35,7 @@ impl Command {
     pub fn run(self) -> anyhow::Result<()> {
         match self {
             Self::Demo(args) => demo::run(args),
+            Self::Import(source) => import::run(&source),
             Self::Check(args) => check::run(&args),
             Self::Replay(args) => replay::run(&args),
             Self::Run(args) => run::run(&args),

@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use crate::Case;
 use crate::names::resembling;
 use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
@@ -73,7 +74,8 @@ impl Folder {
         self.table(table)?.ok_or_else(|| {
             let near = self.unread().find(|&(_, meant)| meant == table);
             let hint = near.map(|(name, _)| format!(" ({} is not read)", quoted(name)));
-            let cause = format!("not found, nor is {table}.parquet{}", hint.unwrap_or_default());
+            let cause =
+                format!("not found, nor is {table}.parquet or .xlsx{}", hint.unwrap_or_default());
             Problems::of_file(&format!("{table}.csv"), cause)
         })
     }
@@ -81,7 +83,10 @@ impl Folder {
     /// A warning for each file that is not read, but looks as if it was meant to be.
     pub fn lookalikes(&self) -> impl Iterator<Item = String> {
         self.unread().map(|(name, table)| {
-            format!("{} is not read: is it meant to be {table}.csv or .parquet?", quoted(name))
+            format!(
+                "{} is not read: is it meant to be {table}.csv, .parquet or .xlsx?",
+                quoted(name)
+            )
         })
     }
 
@@ -92,6 +97,13 @@ impl Folder {
             let singular = || (stem == "bus").then_some("buses");
             Some((name.as_str(), resembling(&stem, TABLES).or_else(extended).or_else(singular)?))
         })
+    }
+}
+
+impl Case {
+    /// The file that holds one of its tables, such as `stations`, if there is one.
+    pub fn table_file(&self, table: &str) -> Result<Option<PathBuf>, Problems> {
+        Ok(Folder::list(&self.folder)?.table(table)?.map(|file| file.path))
     }
 }
 

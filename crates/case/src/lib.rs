@@ -1,8 +1,8 @@
-//! Reads and checks a case: a folder with `case.toml` and tables in CSV or Parquet.
+//! Reads and checks a case: a folder with `case.toml` and tables in CSV, Parquet or Excel files.
 //!
 //! [`Case::open`] reads the grid, [`Case::survey`] checks the series, and [`Case::records`]
 //! streams them in time order. The format is described in `docs/case-format.md`.
-//! [`Table`] reads any other CSV or Parquet file by the same rules.
+//! [`Table`] reads any other such file by the same rules.
 
 mod advice;
 mod assets;
@@ -25,7 +25,7 @@ pub use crate::plausible::plausible;
 pub use crate::problems::{Problems, listed, quoted};
 pub use crate::series::{Records, Survey, TableSurvey};
 pub use crate::settings::Settings;
-pub use crate::table::Table;
+pub use crate::table::{Table, inert};
 
 /// A grid with its settings, and the folder that holds its series.
 ///

@@ -4,7 +4,11 @@
 pub(crate) const MANIFEST_BYTES: u64 = 1 << 20;
 /// Bytes in one line of a CSV file.
 pub(crate) const LINE_BYTES: usize = 16 << 20;
-/// Rows of a CSV file among which its header is looked for.
+/// Bytes in an Excel file, once unpacked.
+pub(crate) const WORKBOOK_BYTES: u64 = 512 << 20;
+/// Columns in a worksheet, which is Excel's own limit.
+pub(crate) const SHEET_COLUMNS: u32 = 16_384;
+/// Rows of a CSV file or a worksheet among which its header is looked for.
 pub(crate) const HEADER_ROWS: usize = 50;
 /// Columns in a table.
 pub(crate) const COLUMNS: usize = 250_000;

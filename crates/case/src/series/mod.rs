@@ -2,11 +2,13 @@
 
 pub(crate) mod clock;
 mod gaps;
+mod gridless;
 mod merge;
 mod order;
 mod ratings;
 mod rows;
 mod survey;
+mod weather;
 
 pub use merge::Records;
 pub use survey::{Survey, TableSurvey};

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 
 use csv::{Reader, ReaderBuilder, StringRecord, Terminator};
 
-use super::{Cell, Fault, Layout, Sheet, text};
+use super::{Cell, Fault, Layout, Sheet, formula, text};
 use crate::limits;
 
 const SEPARATORS: [u8; 4] = *b",;\t|";
@@ -102,10 +102,12 @@ impl Csv {
         (0..self.width()).map(|column| self.field(column).to_owned()).collect()
     }
 
-    /// A cell without padding, or the quotes that the reader leaves when padding precedes them.
+    /// A cell without padding, the quotes that the reader leaves when padding precedes them, or a
+    /// guard against formulas.
     fn field(&self, column: usize) -> &str {
         let field = self.record.get(column).unwrap_or_default().trim();
-        field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"')).map_or(field, str::trim)
+        let unquoted = field.strip_prefix('"').and_then(|rest| rest.strip_suffix('"'));
+        formula::unguarded(unquoted.map_or(field, str::trim))
     }
 
     /// Whether a quote has run on over what look like further rows.
@@ -156,6 +158,8 @@ impl Sheet for Csv {
 
     fn assumption(&self) -> Option<String> {
         let row = self.first_row_not_utf8?;
-        Some(format!("row {row} is not UTF-8, and is read as Windows-1252"))
+        Some(format!(
+            "row {row} is not UTF-8, and is read as Windows-1252: if names look wrong, save it as UTF-8"
+        ))
     }
 }

@@ -10,6 +10,7 @@ use crate::problems::Problems;
 pub(crate) enum Format {
     Csv,
     Parquet,
+    Xlsx,
 }
 
 impl Format {
@@ -17,6 +18,7 @@ impl Format {
         match extension.to_lowercase().as_str() {
             "csv" => Some(Self::Csv),
             "parquet" => Some(Self::Parquet),
+            "xlsx" => Some(Self::Xlsx),
             _ => None,
         }
     }
@@ -37,7 +39,9 @@ impl TableFile {
         fs::metadata(path).map_err(|error| Problems::of_file(&name, error))?;
         match path.extension().and_then(|extension| Format::of_extension(extension.to_str()?)) {
             Some(format) => Ok(Self { name, path: path.to_owned(), format }),
-            None => Err(Problems::of_file(&name, "a table's name must end in .csv or .parquet")),
+            None => {
+                Err(Problems::of_file(&name, "a table's name must end in .csv, .parquet or .xlsx"))
+            }
         }
     }
 }

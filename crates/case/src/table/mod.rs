@@ -4,12 +4,16 @@
 //! with them, is decided here for all formats alike.
 
 mod csv;
+mod decoder;
 mod file;
+mod formula;
 mod header;
 mod number;
 mod parquet;
 mod stamp;
 pub(crate) mod text;
+mod workbook;
+mod xlsx;
 
 use std::borrow::Cow;
 use std::fmt::Display;
@@ -19,6 +23,7 @@ use std::path::Path;
 use ampstream_grid::{Calendar, Time};
 
 pub(crate) use self::file::{Format, TableFile};
+pub use self::formula::inert;
 pub(crate) use self::header::Layout;
 use self::number::{DecimalMark, Numeral};
 pub(crate) use self::stamp::Stamp;
@@ -115,7 +120,7 @@ pub struct Table {
 }
 
 impl Table {
-    /// Opens a CSV or Parquet file, and gives the place of each required column.
+    /// Opens a CSV, Parquet or Excel file, and gives the place of each required column.
     ///
     /// Names are in snake case, and match a heading in any case and with any punctuation.
     pub fn open<const N: usize>(
@@ -142,6 +147,7 @@ impl Table {
         let sheet = match file.format {
             Format::Csv => csv::open(&file.path, layout),
             Format::Parquet => parquet::open(&file.path),
+            Format::Xlsx => xlsx::open(&file.path, layout),
         };
         let mut table = Self {
             name: file.name.clone(),
@@ -190,6 +196,14 @@ impl Table {
         }
     }
 
+    /// Whether the cell can be read as a number.
+    pub(crate) fn is_number(&self, column: usize) -> bool {
+        match self.sheet.cell(column) {
+            Cell::Text(text) => number::parse(text).is_some(),
+            cell => matches!(cell, Cell::Integer(_) | Cell::Float(_)),
+        }
+    }
+
     /// The cell as an identifier or keyword, which must be there.
     pub fn text(&mut self, column: usize) -> Option<String> {
         let cause = match self.sheet.cell(column) {
@@ -208,11 +222,7 @@ impl Table {
     }
 
     /// As [`Self::number`], where `1.234` cannot mean a whole number that is not `possible`.
-    pub(crate) fn number_among(
-        &mut self,
-        column: usize,
-        possible: impl Fn(f64) -> bool,
-    ) -> Option<f64> {
+    pub fn number_among(&mut self, column: usize, possible: impl Fn(f64) -> bool) -> Option<f64> {
         let numeral = match self.sheet.cell(column) {
             Cell::Float(float) if float.is_finite() => return Some(float),
             Cell::Integer(integer) => return Some(integer as f64),

@@ -2,7 +2,6 @@
 
 use std::error::Error;
 use std::fs::File;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::{Path, PathBuf};
 
 use ampstream_grid::Time;
@@ -14,6 +13,7 @@ use jiff::tz::Offset;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
 use parquet::basic::Type;
 
+use super::decoder::guarded;
 use super::{Cell, Fault, Sheet, Stamp};
 
 const CELLS_PER_BATCH: usize = 1 << 17;
@@ -21,7 +21,7 @@ const DAY_S: i64 = 86_400;
 
 pub(super) fn open(path: &Path) -> Result<Box<dyn Sheet>, String> {
     let file = File::open(path).map_err(|error| error.to_string())?;
-    guarded(|| {
+    guarded("Parquet", || {
         let builder = ParquetRecordBatchReaderBuilder::try_new(file)?;
         let fields = builder.schema().fields().clone();
         // Writers disagree on whether the legacy INT96 times are local or in UTC.
@@ -45,13 +45,6 @@ pub(super) fn open(path: &Path) -> Result<Box<dyn Sheet>, String> {
             row: 0,
         }) as Box<dyn Sheet>)
     })
-}
-
-/// Runs the decoder, which panics on some kinds of damage.
-fn guarded<T>(decode: impl FnOnce() -> Result<T, Box<dyn Error>>) -> Result<T, String> {
-    catch_unwind(AssertUnwindSafe(decode))
-        .unwrap_or_else(|_| Err("it is damaged".into()))
-        .map_err(|error| format!("cannot be read as Parquet: {error}"))
 }
 
 struct Parquet {
@@ -89,7 +82,7 @@ impl Sheet for Parquet {
         self.at += 1;
         self.row += 1;
         while self.at >= self.batch_rows {
-            if !guarded(|| self.next_batch()).map_err(Fault::File)? {
+            if !guarded("Parquet", || self.next_batch()).map_err(Fault::File)? {
                 return Ok(false);
             }
         }

@@ -70,11 +70,11 @@ fn doubtful_files_and_columns_do_not_pass_silently() {
     Sample::new().with("buses.parquet", "").is_refused(&["buses.parquet holds the same table"]);
     Sample::new()
         .with("laod.csv", "")
-        .with("ratings.xlsx", "")
+        .with("ratings.xls", "")
         .with("lines.csv", "line,from_bus,to_bus,x_pu,static_mva,max_mw,owner\nL1,B1,B2,1,5,9,me")
         .warns(&[
             "`laod.csv` is not read",
-            "`ratings.xlsx` is not read",
+            "`ratings.xls` is not read",
             "column `max_mw` is not read: is it `max_mva`?",
             "not read: `owner`",
             "generators but no load",

@@ -1,0 +1,65 @@
+//! What can be found wrong with the series of a case whose grid or settings cannot be read.
+
+use std::path::Path;
+
+use ampstream_grid::{Grid, Position, Quantity, Series, Station};
+
+use crate::folder::Folder;
+use crate::problems::Problems;
+use crate::table::{Layout, Table, TableFile};
+use crate::{Case, Survey, plausible};
+
+impl Case {
+    /// Opens and surveys a case, to find as many of its problems as one pass can.
+    ///
+    /// If it cannot be opened, its series are still checked for all that does not depend on the
+    /// grid or the time zone: their layout, times, numbers and the plausibility of the weather.
+    pub fn check(folder: &Path) -> Result<(Self, Survey), Problems> {
+        let mut problems = match Self::open(folder) {
+            Ok(case) => return case.survey().map(|survey| (case, survey)),
+            Err(problems) => problems,
+        };
+        let Ok(folder) = Folder::list(folder) else { return Err(problems) };
+        for series in Series::ALL {
+            for (suffix, times) in [("", &["time"][..]), ("_forecast", &["time", "issued"])] {
+                let file = folder.table(&format!("{}{suffix}", series.name()));
+                if let Some(file) = problems.absorb(file).flatten() {
+                    problems.absorb(check_cells(&file, series, times));
+                }
+            }
+        }
+        Err(problems)
+    }
+}
+
+fn check_cells(file: &TableFile, series: Series, times: &[&'static str]) -> Result<(), Problems> {
+    let quantities = if series == Series::Weather { &Quantity::ALL[..] } else { &[] };
+    let names: Vec<_> = quantities.iter().map(|quantity| quantity.name()).collect();
+    let layout = Layout { required: times, optional: &names, assets: None };
+    let mut table = Table::with_layout(file, &layout)?;
+    let station = Station { id: String::new(), position: Position { lat_deg: 0.0, lon_deg: 0.0 } };
+    let anywhere = Grid { stations: vec![station], ..Grid::default() };
+    let others = if series == Series::Weather { Vec::new() } else { table.other_columns() };
+    // Without the assets' names, a column is taken to hold readings once it has shown a number.
+    let mut holds_readings = vec![false; others.len()];
+    while table.next_row() {
+        for name in times {
+            table.column(name).and_then(|column| table.stamp(column));
+        }
+        for quantity in quantities {
+            if let Some(column) = table.column(quantity.name())
+                && let Some(value) = table.number(column)
+                && let Err(cause) = plausible(&anywhere, series, quantity.channel(0), value)
+            {
+                table.refuse::<()>(column, cause);
+            }
+        }
+        for (&(column, _), holds_readings) in others.iter().zip(&mut holds_readings) {
+            *holds_readings |= table.is_number(column);
+            if *holds_readings {
+                table.number(column);
+            }
+        }
+    }
+    table.verdict()
+}

@@ -1,0 +1,75 @@
+//! The `stations` table of a case, with room for more.
+
+use std::collections::HashMap;
+
+use ampstream_case::{Case, Names, Table, quoted};
+use ampstream_grid::{Position, Station};
+
+use crate::output::{Csv, number, text};
+use crate::{Error, Site};
+
+/// How far a download may be from the station that it is for. A weather model answers with the
+/// centre of its own grid cell.
+const SAME_PLACE_KM: f64 = 30.0;
+const COLUMNS: [&str; 3] = ["station", "lat", "lon"];
+
+/// The index of a site's station, which is added to the list if it is new.
+pub(crate) fn place(stations: &mut Vec<Station>, site: &Site) -> Result<usize, Error> {
+    let id = site.station.trim();
+    let refuse = |cause: String| Err(Error::Input(format!("station {} {cause}", quoted(id))));
+    let names: Names = stations.iter().map(|station| &*station.id).collect();
+    match (names.find(id), site.position) {
+        (_, Some(Position { lat_deg, lon_deg }))
+            if !(lat_deg.abs() <= 90.0 && lon_deg.abs() <= 180.0) =>
+        {
+            refuse(format!("cannot be at latitude {lat_deg} and longitude {lon_deg}"))
+        }
+        (Some(index), position) => {
+            match position.map(|p| p.distance_km(stations[index].position)) {
+                Some(km) if km > SAME_PLACE_KM => refuse(format!(
+                    "is {km:.0} km from this weather: give the weather another name"
+                )),
+                _ => Ok(index),
+            }
+        }
+        (None, _) if !is_identifier(id) => {
+            refuse("needs another name, of 1 to 200 printable characters".to_owned())
+        }
+        (None, Some(position)) => {
+            stations.push(Station { id: id.to_owned(), position });
+            Ok(stations.len() - 1)
+        }
+        (None, None) => refuse("is not in the case: give its position, as --at LAT,LON".to_owned()),
+    }
+}
+
+/// Whether a case will take this for an identifier, and not for a row of totals.
+fn is_identifier(id: &str) -> bool {
+    let is_total = ["total", "totals", "grand total"].contains(&&*id.to_lowercase());
+    (1..=200).contains(&id.chars().count()) && !id.contains(char::is_control) && !is_total
+}
+
+/// The table of these stations, with whatever else the case's own table says of them.
+pub(crate) fn table(case: &Case, stations: &[Station]) -> Result<Vec<u8>, Error> {
+    let mut others = Vec::new();
+    let mut remarks = HashMap::new();
+    if let Some(path) = case.table_file("stations")? {
+        let (mut table, [id, ..]) = Table::open(&path, COLUMNS, &[])?;
+        others = table.other_columns();
+        while table.next_row() {
+            let cell = |&(column, _): &(usize, String)| {
+                let cell = table.text(column).unwrap_or_default();
+                if cell.parse::<f64>().is_ok() { cell } else { text(&cell) }
+            };
+            let cells: Vec<_> = others.iter().map(cell).collect();
+            remarks.extend(table.text(id).map(|id| (id, cells)));
+        }
+    }
+    let mut csv = Csv::new(COLUMNS.into_iter().chain(others.iter().map(|(_, heading)| &**heading)));
+    for Station { id, position } in stations {
+        let remarks = remarks.remove(id).unwrap_or_else(|| vec![String::new(); others.len()]);
+        let cells = [text(id), number(position.lat_deg), number(position.lon_deg)];
+        csv.row(cells.into_iter().chain(remarks));
+    }
+    Ok(csv.into_bytes())
+}
