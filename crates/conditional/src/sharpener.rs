@@ -16,6 +16,8 @@ const DOUBT_ISSUES: f64 = 2.0;
 const BIAS_MEMORY_H: f64 = 1440.0;
 /// A line's bias starts as if this many outcome hours had shown none.
 const BIAS_DOUBT_H: f64 = 96.0;
+/// With fewer outcome hours a model is still guessing, and any weather at all would seem to help.
+const SEASONED_H: f64 = 48.0;
 /// The least spread that an error is measured in, as a share of the static rating.
 const LEAST_SPREAD: f64 = 0.05;
 
@@ -44,6 +46,8 @@ struct Claim {
     weather_mva: f32,
     /// How far from the median the weather pulled, once rid of the bias then known.
     pull_mva: f32,
+    /// Whether the line had enough of a past for this to count as evidence.
+    seasoned: bool,
 }
 
 /// Fading sums for the regression of the median's error on the pull, both in spreads.
@@ -119,6 +123,9 @@ impl Sharpener {
             for (index, claim) in claims[lead(*issued)].iter().enumerate() {
                 if let Some((claim, mva)) = claim.zip(ratings.lines[index].outcome_mva()) {
                     biases[index].learn(f64::from(claim.weather_mva) - mva, self.step_h);
+                    if !claim.seasoned {
+                        continue;
+                    }
                     let least_mva = LEAST_SPREAD * self.lines[index].static_mva;
                     let spread_mva = f64::from(claim.spread_mva).max(least_mva);
                     let error_mva = mva - f64::from(claim.median_mva);
@@ -147,8 +154,10 @@ impl SharpenerState {
         let weather_mva = weather.mva(line, lead)?;
         let [.., q10, _, median_mva, _, q90, _, _]: Quantiles =
             forecast.mva[line * forecast.hours + lead];
-        let pull_mva = weather_mva - self.biases.get(line)?.mva as f32 - median_mva;
-        Some(Claim { median_mva, spread_mva: q90 - q10, weather_mva, pull_mva })
+        let bias = self.biases.get(line)?;
+        let pull_mva = weather_mva - bias.mva as f32 - median_mva;
+        let seasoned = bias.hours >= SEASONED_H;
+        Some(Claim { median_mva, spread_mva: q90 - q10, weather_mva, pull_mva, seasoned })
     }
 }
 
