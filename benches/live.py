@@ -85,7 +85,11 @@ def latency(case: Path) -> None:
                 _, topic, key, value = messages.pop(0)
                 producer.produce(f"ampstream.in.{topic}", json.dumps(value), key)
             producer.flush()
+            # This broker answers an empty fetch at once, so a waiting consumer takes a whole core.
+            consumer.pause(consumer.assignment())
             time.sleep(PAUSE_S)
+            consumer.resume(consumer.assignment())
+            timed("echo", ["echo"], "wake")
             peer.append(timed("echo", ["echo"], "ping"))
             watermark = json.dumps({"version": 1, "watermark": end.isoformat()})
             ours.append(

@@ -15,8 +15,8 @@ use rdkafka::consumer::{BaseConsumer, Consumer};
 use rdkafka::error::KafkaError;
 use rdkafka::{Message, Offset, TopicPartitionList};
 
-use super::Connection;
 use super::connection::Log;
+use super::{Connection, PATIENCE};
 
 /// Messages taken from one partition before the others have their turn.
 const TURN: usize = 512;
@@ -115,14 +115,17 @@ impl<'a> Source<'a> {
     /// Stops or restarts fetching. A broker that answers an empty fetch at once, rather than
     /// holding it, would otherwise keep a core busy with asking.
     pub fn set_paused(&mut self, paused: bool) -> anyhow::Result<()> {
-        if std::mem::replace(&mut self.paused, paused) != paused {
-            let partitions = self.consumer.assignment()?;
-            if paused {
-                self.consumer.pause(&partitions)?
-            } else {
-                self.consumer.resume(&partitions)?
-            }
+        if std::mem::replace(&mut self.paused, paused) == paused {
+            return Ok(());
         }
+        let mut partitions = self.consumer.assignment()?;
+        if paused {
+            return Ok(self.consumer.pause(&partitions)?);
+        }
+        self.consumer.resume(&partitions)?;
+        // librdkafka's fetchers would sleep on for up to a second. Any request wakes them.
+        partitions.set_all_offsets(Offset::End)?;
+        let _ = self.consumer.offsets_for_times(partitions, PATIENCE);
         Ok(())
     }
 

@@ -16,7 +16,7 @@ use crate::results::{Recorder, Summary};
 use crate::setup::Setup;
 
 /// The longest sleep, if no message comes to end it.
-const NAP: Duration = Duration::from_millis(40);
+const NAP: Duration = Duration::from_millis(50);
 /// How often to look for the broker, for new partitions and for what is unread.
 const SURVEY_GAP: Duration = Duration::from_secs(2);
 /// When there is nothing else to do, a checkpoint is taken this soon after the last.
