@@ -7,6 +7,7 @@ use std::sync::Arc;
 use ampstream_case::Case;
 use ampstream_dispatch::Policy;
 use ampstream_forecast::Device;
+use ampstream_grid::Quantile;
 use ampstream_operators::{Engine, Flow, Options, Workers};
 
 use crate::cluster::{ClusterArgs, Lifelines};
@@ -35,7 +36,7 @@ pub struct EngineArgs {
 
 #[derive(clap::Args)]
 pub struct PolicyArgs {
-    /// What to plan with: static, a quantile such as q05, true-rating or oracle; repeat to compare
+    /// What to plan with: static, ambient, a quantile such as q05, true-rating or oracle; repeat to compare
     #[arg(long = "policy", value_name = "P", default_values = ["static", "q05"])]
     pub policies: Vec<Policy>,
 }
@@ -52,6 +53,36 @@ impl PolicyArgs {
         policies.dedup();
         policies
     }
+
+    /// The policy by which the grid is taken to be run: the first that needs no hindsight.
+    pub fn operated(&self) -> Option<Policy> {
+        self.policies.iter().copied().find(|policy| !policy.is_hindsight())
+    }
+}
+
+#[derive(Default, clap::Args)]
+pub struct IssueArgs {
+    /// Write the 240-hour rating series and the emergency ratings
+    #[arg(long)]
+    pub issue_ratings: bool,
+    /// The quantile with which the rating series starts [default: q05]
+    #[arg(long, value_name = "Q", value_parser = quantile)]
+    series_quantile: Option<Quantile>,
+    /// Write the forecast and rating series of every hour, not only those behind each schedule
+    #[arg(long)]
+    pub hourly_forecasts: bool,
+}
+
+impl IssueArgs {
+    /// The quantile of the rating series, if the flag or a `topic` asks for one.
+    pub fn series(&self, topic: bool) -> Option<Quantile> {
+        self.series_quantile.or(Quantile::named("q05")).filter(|_| self.issue_ratings || topic)
+    }
+}
+
+fn quantile(name: &str) -> Result<Quantile, String> {
+    let names = || Quantile::all().map(Quantile::name).collect::<Vec<_>>().join(", ");
+    Quantile::named(name).ok_or_else(|| format!("the quantiles are {}", names()))
 }
 
 /// A case, with its model and its stages.

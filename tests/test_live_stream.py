@@ -68,6 +68,7 @@ def test_messages_follow_their_schemas_and_agree_with_the_tables(
         assert sent["ratings"][key(row.time)]["lines"][row.line] == {
             "mva": row.mva,
             "source": row.source,
+            "limited_by": row.limited_by,
         }
     for row in service.table("dispatch").itertuples():
         assert (

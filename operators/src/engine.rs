@@ -8,7 +8,7 @@ use ampstream_case::Case;
 use ampstream_conditional::{ConditionalForecaster, Sharpener, WeatherForecasts};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Forecaster, Outlook};
-use ampstream_grid::{Calendar, Grid, Intervals, Time};
+use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
 use ampstream_scores::Ledger;
 use ampstream_thermal::{Rater, RaterError};
 
@@ -26,6 +26,12 @@ pub struct Options {
     pub hourly_forecasts: bool,
     /// Whether to pass the model's quantiles on as they are.
     pub uncalibrated: bool,
+    /// The quantile with which a rating series starts, if one is to follow each forecast.
+    pub series: Option<Quantile>,
+    /// Whether to give emergency ratings.
+    pub emergency: bool,
+    /// The policy whose flows heat the conductors. It must not be one of hindsight.
+    pub operated: Option<Policy>,
     /// For how long a closed interval takes corrections.
     pub revision_window_h: u32,
 }
@@ -110,6 +116,11 @@ impl Engine {
     /// The lines of a shard.
     pub(crate) fn lines(&self, shard: usize) -> Range<usize> {
         shard * SHARD_LINES..self.grid.lines.len().min((shard + 1) * SHARD_LINES)
+    }
+
+    /// Whether anything needs ambient-adjusted ratings for the hours ahead.
+    pub(crate) fn expects_air(&self) -> bool {
+        self.options.series.is_some() || self.options.policies.contains(&Policy::Ambient)
     }
 
     /// Whether the hour or interval that starts at `time` is dispatched.

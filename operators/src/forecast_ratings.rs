@@ -89,7 +89,7 @@ fn conditional<'s>(
                 forecaster.observe(recent, &rated.ratings);
                 Ok(None)
             }
-            Either::Right(Request { plan, weather }) => {
+            Either::Right(Request { plan, weather, .. }) => {
                 Ok(Some(Issue { forecast: forecaster.issue(recent, &weather, now), plan }))
             }
         },

@@ -1,9 +1,10 @@
 //! Closed intervals become line ratings, shard by shard.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ampstream_grid::{Closing, Observed, Ratings, Revised};
-use ampstream_thermal::LastKnown;
+use ampstream_thermal::{LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
@@ -13,12 +14,43 @@ use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 pub struct Rated {
     /// Those of the interval that closed.
     pub ratings: Ratings,
+    /// What limits each of them. `None` stands for a fallback that [`LastKnown`] has lowered.
+    pub limits: Vec<Option<Limit>>,
     /// Those of earlier intervals, as corrected readings now give them. They repair the scores,
     /// and change no forecast or decision.
     pub revised: Vec<Revised<Ratings>>,
 }
 
 impl Rated {
+    /// Rates a range of lines, and keeps their fallbacks below what was last `known` of them.
+    pub fn new(
+        rater: &Rater,
+        lines: Range<usize>,
+        known: &mut LastKnown,
+        closing: &Closing,
+    ) -> Self {
+        let Closing { observed, revised, .. } = closing;
+        let explained = rater.explain(lines.clone(), observed);
+        let ratings = explained.iter().map(|&(rating, _)| rating).collect();
+        let ratings = known.cap(Ratings { time: observed.time, lines: ratings });
+        let limits = (explained.iter().zip(&ratings.lines))
+            .map(|((rating, limit), capped)| (rating == capped).then_some(*limit))
+            .collect();
+        let rate = |observed: &Observed| Ratings {
+            time: observed.time,
+            lines: rater.rate(lines.clone(), observed),
+        };
+        let revised =
+            revised.iter().map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) });
+        Self { ratings, limits, revised: revised.collect() }
+    }
+
+    /// The name of what limits each of a grid's lines.
+    pub fn limited_by<'a>(&'a self, rater: &'a Rater) -> impl Iterator<Item = &'a str> {
+        (self.limits.iter().enumerate())
+            .map(|(line, limit)| limit.map_or("last-known", |limit| rater.limit_name(line, limit)))
+    }
+
     /// The ratings of each interval as they now stand.
     pub fn outcomes(&self) -> impl Iterator<Item = &Ratings> {
         self.revised.iter().map(|revised| &revised.now).chain([&self.ratings])
@@ -37,23 +69,13 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
                 cx,
                 |_, _| LastKnown::default(),
                 |engine, shard, known, _, closing| {
-                    let rate = |observed: &Observed| Ratings {
-                        time: observed.time,
-                        lines: engine.rater.rate(engine.lines(shard.0), observed),
-                    };
-                    let revised = closing
-                        .revised
-                        .iter()
-                        .map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) })
-                        .collect();
-                    Ok(Some((
-                        shard,
-                        Rated { ratings: known.cap(rate(&closing.observed)), revised },
-                    )))
+                    let rated = Rated::new(&engine.rater, engine.lines(shard.0), known, &closing);
+                    Ok(Some((shard, rated)))
                 },
             )
             .gather(cx, |all, shard| {
                 all.ratings.lines.extend(shard.ratings.lines);
+                all.limits.extend(shard.limits);
                 for (all, shard) in all.revised.iter_mut().zip(shard.revised) {
                     all.was.lines.extend(shard.was.lines);
                     all.now.lines.extend(shard.now.lines);

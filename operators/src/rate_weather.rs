@@ -1,12 +1,13 @@
-//! Openings become requests for a forecast, with the ratings in the forecast weather.
+//! Openings become requests for a forecast, with what is expected of the weather.
 
 use std::sync::Arc;
 
 use ampstream_conditional::{WeatherRatings, WeatherState};
-use ampstream_grid::{Opening, Span};
+use ampstream_grid::{Closing, Opening, Span};
+use ampstream_issuing::{ExpectedAir, PastAir};
 use serde::{Deserialize, Serialize};
 
-use crate::plumbing::{Context, Route, RouteParts, Timed, Whole};
+use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 
 /// An opening at which a forecast is due.
 #[derive(Clone, Serialize, Deserialize)]
@@ -14,25 +15,42 @@ pub(crate) struct Request {
     /// The hours to be scheduled on it, if this is a gate closure.
     pub plan: Option<Span>,
     pub weather: WeatherRatings,
+    /// It is empty if nothing needs it.
+    pub air: Arc<ExpectedAir>,
 }
 
 pub(crate) trait RateWeather<'s> {
-    fn rate_weather(&self, cx: &Context) -> Timed<'s, Request>;
+    fn rate_weather(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context) -> Timed<'s, Request>;
 }
 
 impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
-    fn rate_weather(&self, cx: &Context) -> Timed<'s, Request> {
-        self.to_each::<Whole>(cx).stage(
+    fn rate_weather(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context) -> Timed<'s, Request> {
+        let expects_air = cx.engine.expects_air();
+        let closings = closings.clone().flat_map(move |closing| expects_air.then_some(closing));
+        self.or(&closings).to_each::<Whole>(cx).stage(
             "weather",
             cx,
-            |_, _| WeatherState::default(),
-            |engine, _, state, now, opening| {
-                engine.weather.receive(state, &opening);
-                let due = engine.options.hourly_forecasts || opening.plan.is_some();
-                Ok(due.then(|| Request {
-                    plan: opening.plan,
-                    weather: engine.weather.rate(state, &engine.rater, now),
-                }))
+            |_, _| (WeatherState::default(), PastAir::default()),
+            move |engine, _, (forecasts, past), now, event| match event {
+                Either::Left(opening) => {
+                    engine.weather.receive(forecasts, &opening);
+                    if !engine.options.hourly_forecasts && opening.plan.is_none() {
+                        return Ok(None);
+                    }
+                    let weather = engine.weather.rate(forecasts, &engine.rater, now);
+                    let forecast_c = |station, time| forecasts.air_temp_c(station, time);
+                    let stations = engine.grid.stations.len();
+                    let air = expects_air.then(|| past.expect(stations, now, forecast_c));
+                    Ok(Some(Request {
+                        plan: opening.plan,
+                        weather,
+                        air: air.unwrap_or_default().into(),
+                    }))
+                }
+                Either::Right(closing) => {
+                    past.observe(&engine.calendar, &closing.observed);
+                    Ok(None)
+                }
             },
         )
     }

@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
 use ampstream_grid::{Closing, Event, Grid, Revision, Time};
+use ampstream_issuing::RatingSeries;
 use ampstream_scores::{Scores, Subject, Tally};
 use differential_dataflow::consolidation::consolidate;
 use timely::container::CapacityContainerBuilder;
@@ -18,7 +19,7 @@ use crate::plumbing::{Message, Parcel, Stream, Timed};
 use crate::redispatch::Dispatched;
 use crate::schedule_days::Scheduled;
 use crate::score::{Collection, Scored};
-use crate::{Issue, Rated};
+use crate::{Emergencies, Issue, Rated};
 
 /// All that followed from one event.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,8 +30,12 @@ pub struct Results {
     pub closing: Option<Arc<Closing>>,
     /// Its ratings.
     pub rated: Option<Arc<Rated>>,
+    /// Its emergency ratings, if they were asked for.
+    pub emergencies: Option<Arc<Emergencies>>,
     /// The forecast, if one was issued.
     pub issue: Option<Arc<Issue>>,
+    /// The rating series that starts with it, if that was asked for.
+    pub series: Option<Arc<RatingSeries>>,
     /// The schedules that were made.
     pub schedules: BTreeMap<Policy, Arc<Schedule>>,
     /// The intervals that were dispatched. A hindsight policy gives a whole day when it ends.
@@ -59,7 +64,9 @@ impl Results {
             event,
             closing: None,
             rated: None,
+            emergencies: None,
             issue: None,
+            series: None,
             schedules: BTreeMap::new(),
             dispatches: BTreeMap::new(),
             tallies: BTreeMap::new(),
@@ -73,9 +80,11 @@ pub(crate) struct Outputs<'s> {
     pub closings: Timed<'s, Arc<Closing>>,
     pub ratings: Timed<'s, Arc<Rated>>,
     pub forecasts: Timed<'s, Arc<Issue>>,
+    pub series: Option<Timed<'s, Arc<RatingSeries>>>,
     pub schedules: Timed<'s, Scheduled>,
     pub dispatches: Timed<'s, Dispatched>,
     pub scores: Collection<'s, Scored>,
+    pub emergencies: Option<Timed<'s, Arc<Emergencies>>>,
 }
 
 /// An event in flight, with the changes to the scores that it has caused so far.
@@ -102,6 +111,12 @@ impl Collector {
         collector.collect(outputs.forecasts, |to, issue| to.results.issue = Some(issue));
         collector.collect(outputs.schedules, |to, made| to.results.schedules.extend([made]));
         collector.collect(outputs.dispatches, |to, made| to.results.dispatches.extend([made]));
+        if let Some(series) = outputs.series {
+            collector.collect(series, |to, series| to.results.series = Some(series));
+        }
+        if let Some(emergencies) = outputs.emergencies {
+            collector.collect(emergencies, |to, all| to.results.emergencies = Some(all));
+        }
         // A differential message holds updates of several times, each of which carries its own.
         collector.file(
             outputs.scores.inner,

@@ -33,7 +33,7 @@ impl<'s> Sharpen<'s> for Timed<'s, Arc<Issue>> {
             cx,
             |_, _| SharpenerState::default(),
             |engine, _, state, _, message| match message {
-                Either::Left((mut issue, Request { plan, weather })) => {
+                Either::Left((mut issue, Request { plan, weather, .. })) => {
                     let Issue { forecast, .. } = Arc::make_mut(&mut issue);
                     if plan.is_some() {
                         engine.sharpener.remember(state, forecast, &weather);

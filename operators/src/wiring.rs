@@ -5,8 +5,10 @@ use ampstream_grid::Tick;
 use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
 use crate::estimate_injections::EstimateInjections;
+use crate::extend_series::ExtendSeries;
 use crate::forecast_ratings::ForecastRatings;
 use crate::plumbing::{Context, Timed};
+use crate::rate_emergencies::RateEmergencies;
 use crate::rate_lines::RateLines;
 use crate::rate_weather::RateWeather;
 use crate::redispatch::Redispatch;
@@ -16,19 +18,21 @@ use crate::score::Score;
 use crate::sharpen::Sharpen;
 
 /// ```text
-///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ┐
-/// ticks ─ close ─┼ rate weather ─┘                                ├ schedule ─ redispatch ─ score
-///                └ estimate injections ───────────────────────────┘
+///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ┬ extend series
+/// ticks ─ close ─┼ rate weather ─┘                                ├ schedule ─ redispatch ┬ score
+///                └ estimate injections ───────────────────────────┘                       └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings) = ticks.close_intervals(cx);
     let ratings = closings.rate_lines(cx);
-    let requests = openings.rate_weather(cx);
+    let requests = openings.rate_weather(&closings, cx);
     let forecasts = ratings.forecast_ratings(&requests, cx);
     let forecasts = forecasts.sharpen(&requests, &ratings, cx).calibrate(&ratings, cx);
+    let series = forecasts.extend_series(&requests, &ratings, cx);
     let (expected, actuals) = closings.estimate_injections(&openings, &ratings, cx);
-    let schedules = expected.schedule_days(&forecasts, &actuals, cx);
+    let schedules = expected.schedule_days(&forecasts, &requests, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);
     let scores = ratings.score(&forecasts, &schedules, &dispatches, cx);
-    Outputs { closings, ratings, forecasts, schedules, dispatches, scores }
+    let emergencies = dispatches.rate_emergencies(&closings, &ratings, cx);
+    Outputs { closings, ratings, forecasts, series, schedules, dispatches, scores, emergencies }
 }

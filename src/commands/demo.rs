@@ -51,7 +51,7 @@ pub fn run(Args { out, buses, days, seed, engine }: Args) -> anyhow::Result<()> 
         period: Default::default(),
         cluster: Default::default(),
         policies: PolicyArgs { policies },
-        hourly_forecasts: false,
+        issue: Default::default(),
         engine,
     };
     replay::replay(&replay)?.map(terminal::print).transpose()?;

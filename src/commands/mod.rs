@@ -3,9 +3,11 @@
 mod check;
 mod conditional;
 mod demo;
+mod export;
 mod import;
 mod period;
 mod publish;
+mod rate;
 mod replay;
 mod run;
 mod score;
@@ -21,6 +23,8 @@ pub enum Command {
     Check(check::Args),
     /// Run the dataflow on a case's files
     Replay(replay::Args),
+    /// Rate each row of a table of conductors and weather
+    Rate(rate::Args),
     /// Run the dataflow live, on Kafka
     Run(run::Args),
     /// Play a case's files into Kafka
@@ -29,6 +33,9 @@ pub enum Command {
     Conditional(conditional::Args),
     /// Score any table of forecasts against the actual ratings
     Score(score::Args),
+    /// Write results in another tool's format
+    #[command(subcommand)]
+    Export(export::Format),
 }
 
 impl Command {
@@ -38,10 +45,12 @@ impl Command {
             Self::Import(source) => import::run(&source),
             Self::Check(args) => check::run(&args),
             Self::Replay(args) => replay::run(&args),
+            Self::Rate(args) => rate::run(&args),
             Self::Run(args) => run::run(&args),
             Self::Publish(args) => publish::run(&args),
             Self::Conditional(args) => conditional::run(&args),
             Self::Score(args) => score::run(&args),
+            Self::Export(format) => export::run(&format),
         }
     }
 }

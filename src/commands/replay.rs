@@ -12,7 +12,7 @@ use super::period::PeriodArgs;
 use crate::cluster::ClusterArgs;
 use crate::failure::bad_input;
 use crate::results::{Recorder, RecorderState, Staging, Summary, TableFiles};
-use crate::setup::{EngineArgs, PolicyArgs, Setup};
+use crate::setup::{EngineArgs, IssueArgs, PolicyArgs, Setup};
 use crate::terminal;
 
 /// How far reading may run ahead of the dataflow, and writing behind it, in events.
@@ -29,9 +29,8 @@ pub struct Args {
     pub period: PeriodArgs,
     #[command(flatten)]
     pub policies: PolicyArgs,
-    /// Write the forecast of every hour, not only the one behind each schedule
-    #[arg(long)]
-    pub hourly_forecasts: bool,
+    #[command(flatten)]
+    pub issue: IssueArgs,
     #[command(flatten)]
     pub engine: EngineArgs,
     #[command(flatten)]
@@ -56,7 +55,10 @@ pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
             .policies
             .chosen(&case, survey.tables.iter().any(|table| table.series == Series::Load)),
         dispatch_from: Some(dispatch_from(&case, written)),
-        hourly_forecasts: args.hourly_forecasts,
+        hourly_forecasts: args.issue.hourly_forecasts,
+        series: args.issue.series(false),
+        emergency: args.issue.issue_ratings,
+        operated: args.policies.operated(),
         ..Options::default()
     };
     let setup = Setup::new(case, &args.engine, options)?;
@@ -72,8 +74,12 @@ pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
     let (workers, lifelines) = setup.workers(&args.cluster)?;
     let staging = Staging::begin(&args.out)?;
     let mut files = TableFiles::new(staging.path());
-    let mut recorder =
-        Recorder::new(engine.clone(), written, args.hourly_forecasts, RecorderState::default());
+    let mut recorder = Recorder::new(
+        engine.clone(),
+        written,
+        args.issue.hourly_forecasts,
+        RecorderState::default(),
+    );
     let flow = Flow::start(engine.clone(), workers, Snapshot::default())?;
 
     let progress = terminal::progress_bar(replayed.steps(case.calendar.step_s()).count() as u64);

@@ -17,7 +17,7 @@ use crate::failure::{self, bad_input};
 use crate::kafka::{Connection, KafkaArgs, Sender, Source, Topics};
 use crate::live::{self, Health, Metrics, Outbox, Records, Service};
 use crate::results::Recorder;
-use crate::setup::{EngineArgs, PolicyArgs, Setup};
+use crate::setup::{EngineArgs, IssueArgs, PolicyArgs, Setup};
 use crate::terminal;
 
 const DEFAULT_LISTEN: &str = "127.0.0.1:9464";
@@ -46,6 +46,8 @@ pub struct Args {
     until: Option<String>,
     #[command(flatten)]
     policies: PolicyArgs,
+    #[command(flatten)]
+    issue: IssueArgs,
     /// The output topics to write [default: all]
     #[arg(long, value_name = "NAME,NAME...", value_delimiter = ',')]
     outputs: Option<Vec<Output>>,
@@ -85,7 +87,12 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let topics = args.outputs.clone().unwrap_or(Output::ALL.into());
     let options = Options {
         policies: args.policies.chosen(&case, true),
-        hourly_forecasts: topics.contains(&Output::Forecasts),
+        hourly_forecasts: args.issue.hourly_forecasts
+            || topics.contains(&Output::Forecasts)
+            || topics.contains(&Output::RatingSeries),
+        series: args.issue.series(topics.contains(&Output::RatingSeries)),
+        emergency: args.issue.issue_ratings || topics.contains(&Output::EmergencyRatings),
+        operated: args.policies.operated(),
         revision_window_h: args.revision_hours,
         ..Options::default()
     };
@@ -157,7 +164,12 @@ fn lead(
         ),
         flow: Flow::start(setup.engine.clone(), workers, checkpoint.stages.clone())?,
         outbox: Outbox { sender: Sender::new(&connection, give_up)?, topics: outputs },
-        recorder: Recorder::new(setup.engine.clone(), written, false, checkpoint.recorder.clone()),
+        recorder: Recorder::new(
+            setup.engine.clone(),
+            written,
+            args.issue.hourly_forecasts,
+            checkpoint.recorder.clone(),
+        ),
         records,
         metrics,
         checkpoint,

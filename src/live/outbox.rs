@@ -1,8 +1,7 @@
 //! Turns results into messages, and sends them to the output topics that were asked for.
 
-use ampstream_grid::Grid;
-use ampstream_operators::Results;
-use ampstream_stream::{Message, Output, output};
+use ampstream_operators::{Engine, Results};
+use ampstream_stream::{Message, Output, issued, output};
 
 use crate::kafka::Sender;
 
@@ -25,7 +24,8 @@ impl Outbox<'_> {
     }
 
     /// Sends the most urgent first.
-    pub fn send_results(&self, grid: &Grid, results: &Results) -> anyhow::Result<()> {
+    pub fn send_results(&self, engine: &Engine, results: &Results) -> anyhow::Result<()> {
+        let Engine { grid, rater, .. } = engine;
         for (&policy, intervals) in &results.dispatches {
             self.send(
                 Output::Redispatch,
@@ -34,7 +34,16 @@ impl Outbox<'_> {
         }
         self.send(
             Output::Ratings,
-            results.rated.iter().map(|rated| output::ratings(grid, &rated.ratings)),
+            results
+                .rated
+                .iter()
+                .map(|rated| output::ratings(grid, &rated.ratings, rated.limited_by(rater))),
+        )?;
+        self.send(
+            Output::EmergencyRatings,
+            (results.emergencies.iter()).map(|all| {
+                issued::emergencies(grid, all.time, rater.emergency_minutes(), &all.lines)
+            }),
         )?;
         for (&policy, schedule) in &results.schedules {
             self.send(Output::Schedules, output::schedule(grid, policy, schedule))?;
@@ -42,6 +51,10 @@ impl Outbox<'_> {
         self.send(
             Output::Revisions,
             results.revisions(grid).map(|revision| output::revision(&revision)),
+        )?;
+        self.send(
+            Output::RatingSeries,
+            results.series.iter().flat_map(|series| issued::series(grid, series)),
         )?;
         self.send(
             Output::Forecasts,

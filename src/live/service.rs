@@ -198,7 +198,7 @@ impl Service<'_> {
     fn deliver(&mut self, results: Vec<Results>) -> anyhow::Result<()> {
         let case = &self.setup.case;
         for results in results {
-            self.outbox.send_results(&case.grid, &results)?;
+            self.outbox.send_results(&self.setup.engine, &results)?;
             self.raise_alerts(&results)?;
             self.recorder.record(&results, &mut self.records.tables)?;
             self.metrics.observe(&case.grid, case.calendar.step_h(), &results);

@@ -14,13 +14,13 @@ pub use recorder::{Recorder, RecorderState};
 pub use rows::Rows;
 pub use staging::Staging;
 pub use summary::Summary;
-pub use table::{TableFiles, parquet_writer};
+pub use table::{Table, TableFiles, parquet_writer};
 
 pub const SUMMARY: &str = "summary.json";
 
 /// The name of everything that a run may write in a result folder, the summary last.
 pub fn result_names() -> impl Iterator<Item = &'static str> {
-    table::Table::ALL.map(table::Table::file_name).into_iter().chain([SUMMARY])
+    Table::ALL.map(Table::file_name).into_iter().chain([SUMMARY])
 }
 
 /// The version of the folder's layout, in `summary.json` and in the metadata of each table.

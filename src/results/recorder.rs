@@ -29,7 +29,7 @@ pub struct RecorderState {
 
 impl Recorder {
     /// Records the rows whose `time` lies in `period`. Of the forecasts it keeps those behind a
-    /// schedule, or all with `hourly_forecasts`.
+    /// schedule, or all with `hourly_forecasts`; and the whole series of each that is issued in it.
     pub fn new(
         engine: Arc<Engine>,
         period: Span,
@@ -44,15 +44,30 @@ impl Recorder {
     }
 
     pub fn record(&mut self, results: &Results, tables: &mut impl TableSink) -> anyhow::Result<()> {
-        self.record_forecasts(results, tables)?;
+        let issue =
+            results.issue.as_ref().filter(|issue| self.hourly_forecasts || issue.plan.is_some());
+        self.record_forecasts(issue, tables)?;
         let Self { engine, period, rows, state: RecorderState { totals, .. }, .. } = self;
 
         if let Some(rated) =
             results.rated.as_ref().filter(|rated| period.contains(rated.ratings.time))
         {
-            tables.write(Table::Ratings, rows.ratings(&rated.ratings)?)?;
+            tables.write(
+                Table::Ratings,
+                rows.ratings(&rated.ratings, rated.limited_by(&engine.rater))?,
+            )?;
+            if let Some(emergencies) = &results.emergencies {
+                let minutes = engine.rater.emergency_minutes();
+                tables.write(Table::EmergencyRatings, rows.emergencies(emergencies, minutes)?)?;
+            }
             tables.write(Table::Scores, rows.scores(rated.ratings.time, &results.scores)?)?;
             totals.add_ratings(&engine.grid, &rated.ratings);
+        }
+        if let Some(series) = &results.series
+            && issue.is_some()
+            && period.contains(series.issued)
+        {
+            tables.write(Table::RatingSeries, rows.series(series)?)?;
         }
         for revision in results.revisions(&engine.grid) {
             tables.write(Table::Revisions, rows.revision(&revision)?)?;
@@ -72,12 +87,10 @@ impl Recorder {
 
     fn record_forecasts(
         &mut self,
-        results: &Results,
+        kept: Option<&Arc<Issue>>,
         tables: &mut impl TableSink,
     ) -> anyhow::Result<()> {
         let unfinished = &mut self.state.unfinished;
-        let kept =
-            results.issue.iter().filter(|issue| self.hourly_forecasts || issue.plan.is_some());
         unfinished.extend(kept.map(|issue| (issue.clone(), issue.forecast.issued)));
         for (issue, next) in unfinished.iter_mut() {
             while *next < issue.forecast.span().end.min(self.period.end) {

@@ -5,6 +5,8 @@ use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy};
 use ampstream_grid::{Grid, Quantile, RatingForecast, Ratings, Revision, Time};
+use ampstream_issuing::RatingSeries;
+use ampstream_operators::Emergencies;
 use ampstream_scores::{CostScore, Scores, Subject};
 use arrow_array::{
     ArrayRef, Float32Array, Float64Array, Int64Array, RecordBatch, StringArray,
@@ -16,7 +18,7 @@ pub type Batch = Result<RecordBatch, ArrowError>;
 
 /// Lays results out as batches of rows.
 pub struct Rows {
-    lines: ArrayRef,
+    lines: Arc<StringArray>,
     generators: ArrayRef,
     buses: Vec<String>,
 }
@@ -24,18 +26,47 @@ pub struct Rows {
 impl Rows {
     pub fn new(grid: &Grid) -> Self {
         Self {
-            lines: texts(grid.lines.iter().map(|line| &line.id)),
+            lines: Arc::new(StringArray::from_iter_values(grid.lines.iter().map(|line| &line.id))),
             generators: texts(grid.generators.iter().map(|unit| &unit.id)),
             buses: grid.buses.iter().map(|bus| bus.id.clone()).collect(),
         }
     }
 
-    pub fn ratings(&self, Ratings { time, lines }: &Ratings) -> Batch {
+    pub fn ratings<'a>(
+        &self,
+        Ratings { time, lines }: &Ratings,
+        limited_by: impl Iterator<Item = &'a str>,
+    ) -> Batch {
         batch([
             ("time", times(*time, lines.len())),
             ("line", self.lines.clone()),
             ("mva", numbers(lines.iter().map(|rating| rating.mva))),
             ("source", texts(lines.iter().map(|rating| rating.source.name()))),
+            ("limited_by", texts(limited_by)),
+        ])
+    }
+
+    pub fn emergencies(&self, Emergencies { time, lines }: &Emergencies, minutes: &[u32]) -> Batch {
+        let durations = lines.iter().flat_map(|_| minutes).map(|&minutes| minutes.into());
+        let conductor_c = lines.iter().flat_map(|line| repeat_n(line.conductor_c, minutes.len()));
+        batch([
+            ("time", times(*time, lines.len() * minutes.len())),
+            ("line", self.each_line(minutes.len())),
+            ("minutes", Arc::new(Int64Array::from_iter_values(durations))),
+            ("mva", numbers(lines.iter().flat_map(|line| &line.mva).copied())),
+            ("conductor_c", gappy(conductor_c)),
+        ])
+    }
+
+    /// A whole series, so that no part of a live table ends in the middle of one.
+    pub fn series(&self, RatingSeries { issued, hours }: &RatingSeries) -> Batch {
+        let leads = (0..hours.len()).map(|row| (row % RatingSeries::HOURS) as i64);
+        batch([
+            ("issued", times(*issued, hours.len())),
+            ("time", instants(leads.map(|lead| issued.plus_hours(lead)))),
+            ("line", self.each_line(RatingSeries::HOURS)),
+            ("mva", Arc::new(Float32Array::from_iter_values(hours.iter().map(|hour| hour.mva)))),
+            ("source", texts(hours.iter().map(|hour| hour.grounds.name()))),
         ])
     }
 
@@ -138,6 +169,12 @@ impl Rows {
             ("cvar_cost_per_h", costs(|cost| cost.cvar.per_h())),
         ])
     }
+
+    /// Each line's identifier so many times.
+    fn each_line(&self, rows: usize) -> ArrayRef {
+        let ids: Vec<_> = self.lines.iter().flatten().flat_map(|id| repeat_n(id, rows)).collect();
+        texts(ids)
+    }
 }
 
 fn batch<'a>(columns: impl IntoIterator<Item = (&'a str, ArrayRef)>) -> Batch {
@@ -147,9 +184,12 @@ fn batch<'a>(columns: impl IntoIterator<Item = (&'a str, ArrayRef)>) -> Batch {
 }
 
 fn times(time: Time, rows: usize) -> ArrayRef {
-    Arc::new(
-        TimestampMicrosecondArray::from_value(time.unix_s() * 1_000_000, rows).with_timezone("UTC"),
-    )
+    instants(repeat_n(time, rows))
+}
+
+fn instants(times: impl Iterator<Item = Time>) -> ArrayRef {
+    let micros = times.map(|time| time.unix_s() * 1_000_000);
+    Arc::new(TimestampMicrosecondArray::from_iter_values(micros).with_timezone("UTC"))
 }
 
 fn texts(values: impl IntoIterator<Item: AsRef<str>>) -> ArrayRef {

@@ -22,6 +22,8 @@ const ROW_GROUP_ROWS: usize = 1 << 18;
 pub enum Table {
     Ratings,
     Forecasts,
+    RatingSeries,
+    EmergencyRatings,
     Dispatch,
     Costs,
     Shedding,
@@ -30,9 +32,11 @@ pub enum Table {
 }
 
 impl Table {
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Ratings,
         Self::Forecasts,
+        Self::RatingSeries,
+        Self::EmergencyRatings,
         Self::Dispatch,
         Self::Costs,
         Self::Shedding,
@@ -44,6 +48,8 @@ impl Table {
         match self {
             Self::Ratings => "ratings.parquet",
             Self::Forecasts => "forecasts.parquet",
+            Self::RatingSeries => "rating_series.parquet",
+            Self::EmergencyRatings => "emergency_ratings.parquet",
             Self::Dispatch => "dispatch.parquet",
             Self::Costs => "costs.parquet",
             Self::Shedding => "shedding.parquet",

@@ -1,15 +1,18 @@
-//! The tables of buses, lines, generators and stations.
+//! The tables of buses, lines, spans, conductors, generators and stations.
 
 use std::collections::HashMap;
+use std::path::Path;
 
-use ampstream_grid::{Bus, Generator, GeneratorKind, Grid, Line, Position, Station};
+use ampstream_grid::{
+    Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, Position, Station,
+};
 use ampstream_thermal::Conductor;
 
 use crate::folder::Folder;
 use crate::limits;
 use crate::names::Names;
 use crate::problems::{Problems, quoted};
-use crate::table::{Layout, Table};
+use crate::table::{Layout, Table, TableFile};
 
 /// An asset table. Its first required column holds the identifiers.
 struct Kind {
@@ -44,32 +47,70 @@ const STATIONS: Kind = Kind {
     optional: &["name"],
 };
 
+const CONDUCTORS: Kind = Kind {
+    table: "conductors",
+    is_required: false,
+    required: &[
+        "conductor",
+        "diameter_mm",
+        "strand_mm",
+        "ohm_per_km_25_c",
+        "ohm_per_km_75_c",
+        "aluminium_kg_per_km",
+    ],
+    optional: &["steel_kg_per_km", "name"],
+};
+const SPANS: Kind = Kind {
+    table: "spans",
+    is_required: false,
+    required: &["span", "line", "lat", "lon"],
+    optional: &["bearing_deg", "height_m", "wind_factor", "elevation_m", "name"],
+};
+
 /// What spreadsheets put at the start of a row of sums.
 const TOTALS: [&str; 3] = ["total", "totals", "grand total"];
 
 /// The grid, and warnings about its tables.
 pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
-    let mut reader = Reader { folder, problems: Problems::default(), warnings: Vec::new() };
-    let buses = reader.table(&BUSES, bus);
+    let mut reader = Reader::default();
+    let buses = reader.table(folder, &BUSES, bus);
     // If the buses cannot be listed, references to them are not judged.
     let names: Option<Names> = buses.as_ref().map(|all| all.iter().map(|b| &*b.id).collect());
-    let lines = reader.table(&LINES, |id, row| line(id, row, names.as_ref()));
-    let generators = reader.table(&GENERATORS, |id, row| generator(id, row, names.as_ref()));
-    let stations = reader.table(&STATIONS, station);
+    let conductors = reader.table(folder, &CONDUCTORS, conductor).unwrap_or_default();
+    let lines = reader.table(folder, &LINES, |id, row| line(id, row, names.as_ref(), &conductors));
+    let line_names: Option<Names> = lines.as_ref().map(|all| all.iter().map(|l| &*l.id).collect());
+    let spans = reader.table(folder, &SPANS, |id, row| span(id, row, line_names.as_ref()));
+    let generators =
+        reader.table(folder, &GENERATORS, |id, row| generator(id, row, names.as_ref()));
+    let stations = reader.table(folder, &STATIONS, station);
     let grid = Grid {
         buses: buses.unwrap_or_default(),
         lines: lines.unwrap_or_default(),
         generators: generators.unwrap_or_default(),
         stations: stations.unwrap_or_default(),
+        conductors,
+        spans: spans.unwrap_or_default(),
     };
     reader.problems.or((grid, reader.warnings))
+}
+
+/// Reads a file laid out as a case's `conductors` table.
+pub fn read_conductors(path: &Path) -> Result<Vec<(String, ConductorData)>, Problems> {
+    let mut reader = Reader::default();
+    let conductors = reader.file(&TableFile::at(path)?, &CONDUCTORS, conductor);
+    reader.problems.or(conductors.unwrap_or_default())
 }
 
 fn bus(id: String, row: &mut Row) -> Option<Bus> {
     Some(Bus { id, position: row.position(), kv: row.within("kv", 0.1, 1500.0) })
 }
 
-fn line(id: String, row: &mut Row, buses: Option<&Names>) -> Option<Line> {
+fn line(
+    id: String,
+    row: &mut Row,
+    buses: Option<&Names>,
+    conductors: &[(String, ConductorData)],
+) -> Option<Line> {
     let (from_bus, to_bus) = (row.bus("from_bus", buses), row.bus("to_bus", buses));
     if from_bus.is_some() && from_bus == to_bus {
         row.refuse("to_bus", "is the same as from_bus".to_owned());
@@ -80,7 +121,7 @@ fn line(id: String, row: &mut Row, buses: Option<&Names>) -> Option<Line> {
     let max_temp_c = row.within("max_temp_c", 30.0, 300.0);
     let is_count = |n: f64| n.fract() == 0.0 && (1.0..=12.0).contains(&n);
     let bundle = row.number("bundle", "a whole number from 1 to 12", is_count).map(|n| n as u32);
-    let conductor = row.conductor();
+    let conductor = row.conductor(conductors);
     Some(Line {
         id,
         from_bus: from_bus?,
@@ -122,30 +163,72 @@ fn generator(id: String, row: &mut Row, buses: Option<&Names>) -> Option<Generat
     })
 }
 
+fn conductor(id: String, row: &mut Row) -> Option<(String, ConductorData)> {
+    let diameter_mm = row.within("diameter_mm", 3.0, 100.0);
+    let fits = |mm| mm >= 0.5 && diameter_mm.is_none_or(|whole| mm <= whole / 2.0);
+    let strand_mm = row.number("strand_mm", "from 0.5 to half of diameter_mm", fits);
+    let cool = row.within("ohm_per_km_25_c", 0.005, 5.0);
+    let rises = |ohm| cool.is_none_or(|cool| (cool..=1.4 * cool).contains(&ohm));
+    let warm = row.number("ohm_per_km_75_c", "from 1 to 1.4 times that at 25 °C", rises);
+    let aluminium = row.within("aluminium_kg_per_km", 20.0, 20_000.0);
+    let steel_kg_per_km = row.within("steel_kg_per_km", 0.0, 20_000.0).unwrap_or(0.0);
+    let data = ConductorData {
+        diameter_mm: diameter_mm?,
+        strand_mm: strand_mm?,
+        ohm_per_km_25_c: cool?,
+        ohm_per_km_75_c: warm?,
+        aluminium_kg_per_km: aluminium?,
+        steel_kg_per_km,
+    };
+    Some((id, data))
+}
+
+fn span(id: String, row: &mut Row, lines: Option<&Names>) -> Option<LineSpan> {
+    let (line, position) = (row.reference("line", "lines", lines), row.position());
+    Some(LineSpan {
+        bearing_deg: row.within("bearing_deg", 0.0, 360.0),
+        height_m: row.within("height_m", 2.0, 300.0),
+        wind_factor: row.within("wind_factor", 0.0, 1.0),
+        elevation_m: row.within("elevation_m", -500.0, 6000.0),
+        id,
+        line: line?,
+        position: position?,
+    })
+}
+
 fn station(id: String, row: &mut Row) -> Option<Station> {
     Some(Station { id, position: row.position()? })
 }
 
-struct Reader<'a> {
-    folder: &'a Folder,
+#[derive(Default)]
+struct Reader {
     problems: Problems,
     warnings: Vec<String>,
 }
 
-impl Reader<'_> {
+impl Reader {
     /// The assets in a table, or `None` if it is absent or cannot be opened.
     fn table<T: PartialEq>(
         &mut self,
+        folder: &Folder,
         kind: &Kind,
         asset: impl Fn(String, &mut Row) -> Option<T>,
     ) -> Option<Vec<T>> {
         let file = match kind.is_required {
-            true => self.problems.absorb(self.folder.required_table(kind.table))?,
-            false => self.problems.absorb(self.folder.table(kind.table))??,
+            true => self.problems.absorb(folder.required_table(kind.table))?,
+            false => self.problems.absorb(folder.table(kind.table))??,
         };
+        self.file(&file, kind, asset)
+    }
+
+    fn file<T: PartialEq>(
+        &mut self,
+        file: &TableFile,
+        kind: &Kind,
+        asset: impl Fn(String, &mut Row) -> Option<T>,
+    ) -> Option<Vec<T>> {
         let layout = Layout { required: kind.required, optional: kind.optional, assets: None };
-        let mut row =
-            Row { table: self.problems.absorb(Table::with_layout(&file, &layout))?, kind };
+        let mut row = Row { table: self.problems.absorb(Table::with_layout(file, &layout))?, kind };
         let mut assets = Vec::new();
         let mut first_seen = HashMap::new();
         let mut rows = 0;
@@ -244,22 +327,29 @@ impl Row<'_> {
     }
 
     fn bus(&mut self, name: &str, buses: Option<&Names>) -> Option<usize> {
-        let id = self.text(name)?;
-        let bus = buses?.find(&id);
-        if bus.is_none() {
-            self.refuse(name, format!("{} is not in the buses table", quoted(&id)));
-        }
-        bus
+        self.reference(name, "buses", buses)
     }
 
-    fn conductor(&mut self) -> Option<String> {
+    fn reference(&mut self, name: &str, table: &str, known: Option<&Names>) -> Option<usize> {
+        let id = self.text(name)?;
+        let index = known?.find(&id);
+        if index.is_none() {
+            self.refuse(name, format!("{} is not in the {table} table", quoted(&id)));
+        }
+        index
+    }
+
+    fn conductor(&mut self, own: &[(String, ConductorData)]) -> Option<String> {
         if !self.has("conductor") {
             return None;
         }
         let name = self.text("conductor")?.to_lowercase();
-        if Conductor::named(&name).is_none() {
+        if Conductor::named(&name, own).is_none() {
             let known = Vec::from_iter(Conductor::names()).join(", ");
-            self.refuse("conductor", format!("{} is not one of {known}", quoted(&name)));
+            self.refuse(
+                "conductor",
+                format!("{} is not one of {known}, nor in the conductors table", quoted(&name)),
+            );
         }
         Some(name)
     }

@@ -9,11 +9,13 @@ use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
 use crate::table::{Format, TableFile};
 
-const TABLES: [&str; 11] = [
+const TABLES: [&str; 13] = [
     "buses",
     "lines",
     "generators",
     "stations",
+    "conductors",
+    "spans",
     "weather",
     "ratings",
     "load",

@@ -19,6 +19,7 @@ use std::path::{Path, PathBuf};
 
 use ampstream_grid::{Calendar, Grid};
 
+pub use crate::assets::read_conductors;
 use crate::folder::Folder;
 pub use crate::names::Names;
 pub use crate::plausible::plausible;

@@ -45,6 +45,13 @@ pub struct WeatherState {
     rated: BTreeMap<Time, RatedHour>,
 }
 
+impl WeatherState {
+    /// The air temperature that is forecast for a station, if any.
+    pub fn air_temp_c(&self, station: usize, time: Time) -> Option<f64> {
+        self.tracks.get(&Quantity::AirTempC.channel(station))?.at(time, Quantity::AirTempC)
+    }
+}
+
 impl WeatherForecasts {
     /// The stage for a grid.
     pub fn new(grid: &Grid) -> Self {

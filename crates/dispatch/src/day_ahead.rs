@@ -59,15 +59,17 @@ impl Dispatcher {
     ///
     /// A hindsight policy returns `None`, and schedules in [`review`](Self::review) instead. A
     /// quantile policy plans with static ratings in any hour that `forecast` does not reach.
+    /// `ambient_mva` gives the ambient-adjusted rating of a line in an hour.
     pub fn plan(
         &self,
         policy: Policy,
         state: &mut DayAheadState,
         hours: &[Injections],
         forecast: &RatingForecast,
+        ambient_mva: impl Fn(usize, Time) -> f64,
     ) -> Option<Schedule> {
         let quantile = match policy {
-            Policy::Static => None,
+            Policy::Static | Policy::Ambient => None,
             Policy::Quantile(quantile) => Some(quantile),
             Policy::TrueRating => {
                 state.expected.extend(hours.iter().map(|hour| (hour.time, hour.clone())));
@@ -80,6 +82,9 @@ impl Dispatcher {
             let limit_mva = match quantile.zip(forecast.at(hour.time)) {
                 Some((quantile, forecasts)) => (lines.iter().zip(forecasts))
                     .map(|(line, mva)| line.capped(f64::from(mva[quantile.index()]).max(0.0)))
+                    .collect(),
+                None if policy == Policy::Ambient => (lines.iter().enumerate())
+                    .map(|(index, line)| line.capped(ambient_mva(index, hour.time)))
                     .collect(),
                 None => lines.iter().map(|line| line.capped(line.static_mva)).collect(),
             };

@@ -20,6 +20,8 @@ use serde::{Deserialize, Serialize};
 pub enum Policy {
     /// The static ratings.
     Static,
+    /// Ambient-adjusted ratings.
+    Ambient,
     /// A quantile of the rating forecast.
     Quantile(Quantile),
     /// The actual ratings, with the forecast load and renewables.
@@ -36,12 +38,16 @@ impl Policy {
 
     fn all() -> impl Iterator<Item = Self> {
         let quantiles = Quantile::all().map(Self::Quantile);
-        [Self::Static].into_iter().chain(quantiles).chain([Self::TrueRating, Self::Oracle])
+        [Self::Static, Self::Ambient]
+            .into_iter()
+            .chain(quantiles)
+            .chain([Self::TrueRating, Self::Oracle])
     }
 
     fn name(self) -> &'static str {
         match self {
             Self::Static => "static",
+            Self::Ambient => "ambient",
             Self::Quantile(quantile) => quantile.name(),
             Self::TrueRating => "true-rating",
             Self::Oracle => "oracle",
@@ -78,7 +84,7 @@ mod tests {
     #[test]
     fn names_read_back_and_a_wrong_one_lists_them() {
         let error = "q5".parse::<Policy>().unwrap_err().to_string();
-        assert!(error.starts_with("`q5` is no policy: choose from static, q00_5, q01,"));
+        assert!(error.starts_with("`q5` is no policy: choose from static, ambient, q00_5, q01,"));
         assert!(error.ends_with("q99, true-rating, oracle"));
         for policy in Policy::all() {
             assert_eq!(policy.to_string().parse(), Ok(policy));

@@ -15,6 +15,10 @@ pub struct Grid {
     pub generators: Vec<Generator>,
     /// The places where weather is observed.
     pub stations: Vec<Station>,
+    /// The user's own conductors, by name.
+    pub conductors: Vec<(String, ConductorData)>,
+    /// The places at which lines are rated, for those lines that have any.
+    pub spans: Vec<LineSpan>,
 }
 
 impl Grid {
@@ -63,6 +67,42 @@ impl Line {
     pub fn capped(&self, mva: f64) -> f64 {
         self.max_mva.map_or(mva, |cap| mva.min(cap))
     }
+}
+
+/// A type of conductor, of aluminium around steel.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ConductorData {
+    /// Over all.
+    pub diameter_mm: f64,
+    /// The diameter of a strand of the outer layer.
+    pub strand_mm: f64,
+    /// AC resistance at 25 °C.
+    pub ohm_per_km_25_c: f64,
+    /// AC resistance at 75 °C.
+    pub ohm_per_km_75_c: f64,
+    /// The mass of its aluminium.
+    pub aluminium_kg_per_km: f64,
+    /// The mass of its steel.
+    pub steel_kg_per_km: f64,
+}
+
+/// A span of a line, or a point on its route.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct LineSpan {
+    /// Its identifier in the case.
+    pub id: String,
+    /// The line that it belongs to.
+    pub line: usize,
+    /// Where it is.
+    pub position: Position,
+    /// The way that it runs, clockwise from north; towards the next one if not given.
+    pub bearing_deg: Option<f64>,
+    /// The conductor's height above the ground.
+    pub height_m: Option<f64>,
+    /// The share of the open-country wind that its shelter lets through.
+    pub wind_factor: Option<f64>,
+    /// Its height above sea level.
+    pub elevation_m: Option<f64>,
 }
 
 /// Whether a unit follows orders or the weather.

@@ -15,7 +15,7 @@ mod revision;
 mod tick;
 mod time;
 
-pub use assets::{Bus, Generator, GeneratorKind, Grid, Line, Station};
+pub use assets::{Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, Station};
 pub use calendar::{Calendar, CalendarError};
 pub use injections::{Basis, Injections};
 pub use intervals::{Closing, Intervals, IntervalsState, Opening};

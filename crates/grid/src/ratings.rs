@@ -15,13 +15,16 @@ pub enum Source {
     Weather,
     /// The heat balance in observed air temperature and the static wind assumption.
     Ambient,
+    /// The heat balance in the season's air temperature and the static wind assumption.
+    Seasonal,
     /// The static rating.
     Static,
 }
 
 impl Source {
     /// Every source, best first.
-    pub const ALL: [Self; 4] = [Self::Measured, Self::Weather, Self::Ambient, Self::Static];
+    pub const ALL: [Self; 5] =
+        [Self::Measured, Self::Weather, Self::Ambient, Self::Seasonal, Self::Static];
 
     /// Its name in results.
     pub fn name(self) -> &'static str {
@@ -29,6 +32,7 @@ impl Source {
             Self::Measured => "measured",
             Self::Weather => "weather",
             Self::Ambient => "ambient",
+            Self::Seasonal => "seasonal",
             Self::Static => "static",
         }
     }

@@ -160,6 +160,7 @@ pub(crate) mod tests {
             lines: vec![Line { id: "L".into(), static_mva: 100.0, ..Line::default() }],
             stations: ["north", "south"].map(|id| Station { id: id.into(), position }).into(),
             generators: vec![],
+            ..Grid::default()
         })
     }
 

@@ -7,6 +7,7 @@ mod decode;
 mod fields;
 mod input;
 mod intake;
+pub mod issued;
 pub mod output;
 mod partition;
 #[cfg(test)]

@@ -20,21 +20,27 @@ pub(crate) struct Ratings<'a> {
     /// The start of the interval.
     time: Stamp,
     /// By line.
-    lines: BTreeMap<&'a str, Rating>,
+    lines: BTreeMap<&'a str, Rating<'a>>,
 }
 
 #[derive(Serialize, JsonSchema)]
-struct Rating {
+struct Rating<'a> {
     mva: f64,
-    /// `measured`, `weather`, or one of the fallbacks `ambient` and `static`.
+    /// `measured`, `weather`, or one of the fallbacks `ambient`, `seasonal` and `static`.
     source: &'static str,
+    /// The span, equipment cap, sensor or fallback that sets it.
+    limited_by: &'a str,
 }
 
 /// The message for an interval's ratings.
-pub fn ratings(grid: &Grid, ratings: &ampstream_grid::Ratings) -> Message {
-    let lines = grid.lines.iter().zip(&ratings.lines);
-    let lines = lines.map(|(line, rating)| {
-        (line.id.as_str(), Rating { mva: rating.mva, source: rating.source.name() })
+pub fn ratings<'a>(
+    grid: &'a Grid,
+    ratings: &ampstream_grid::Ratings,
+    limited_by: impl Iterator<Item = &'a str>,
+) -> Message {
+    let lines = grid.lines.iter().zip(&ratings.lines).zip(limited_by);
+    let lines = lines.map(|((line, rating), limited_by)| {
+        (line.id.as_str(), Rating { mva: rating.mva, source: rating.source.name(), limited_by })
     });
     Message::new(
         ratings.time.to_string(),

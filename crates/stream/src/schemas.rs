@@ -4,7 +4,7 @@ use std::path::Path;
 
 use schemars::schema_for;
 
-use crate::{input, output};
+use crate::{input, issued, output};
 
 #[test]
 fn the_published_schemas_are_those_of_the_types() {
@@ -15,6 +15,8 @@ fn the_published_schemas_are_those_of_the_types() {
         ("in.watermark", schema_for!(input::Watermark)),
         ("out.ratings", schema_for!(output::Ratings<'_>)),
         ("out.forecasts", schema_for!(output::Forecast<'_>)),
+        ("out.rating-series", schema_for!(issued::Series<'_>)),
+        ("out.emergency-ratings", schema_for!(issued::Emergencies<'_>)),
         ("out.schedules", schema_for!(output::Schedule<'_>)),
         ("out.redispatch", schema_for!(output::Redispatch<'_>)),
         ("out.alerts", schema_for!(output::Alert)),

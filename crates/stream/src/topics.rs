@@ -44,6 +44,10 @@ pub enum Output {
     Ratings,
     /// The rating forecast of each hour.
     Forecasts,
+    /// The 240-hour rating series of each hour.
+    RatingSeries,
+    /// The emergency ratings of each interval.
+    EmergencyRatings,
     /// Day-ahead schedules.
     Schedules,
     /// The dispatch of each interval.
@@ -58,9 +62,11 @@ pub enum Output {
 
 impl Output {
     /// Every output topic.
-    pub const ALL: [Self; 7] = [
+    pub const ALL: [Self; 9] = [
         Self::Ratings,
         Self::Forecasts,
+        Self::RatingSeries,
+        Self::EmergencyRatings,
         Self::Schedules,
         Self::Redispatch,
         Self::Alerts,
@@ -73,6 +79,8 @@ impl Output {
         match self {
             Self::Ratings => "ratings",
             Self::Forecasts => "forecasts",
+            Self::RatingSeries => "rating-series",
+            Self::EmergencyRatings => "emergency-ratings",
             Self::Schedules => "schedules",
             Self::Redispatch => "redispatch",
             Self::Alerts => "alerts",

@@ -1,50 +1,84 @@
 //! The catalogue of conductors.
 
-/// A type of bare stranded conductor.
+use ampstream_grid::ConductorData;
+
+/// A type of bare stranded conductor, of aluminium around steel.
 ///
 /// ```
 /// use ampstream_thermal::Conductor;
 ///
-/// assert_eq!(Conductor::named("Drake").map(|drake| drake.name()), Some("drake"));
+/// assert!(Conductor::named("Drake", &[]).is_some());
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Conductor {
-    name: &'static str,
-    pub(crate) diameter_m: f64,
-    ac_ohm_per_m_at_25_c: f64,
-    ac_ohm_per_m_at_75_c: f64,
+pub struct Conductor(pub(crate) ConductorData);
+
+/// 795 kcmil 26/7 ACSR, as in the worked examples of IEEE 738-2012 and CIGRE TB 601.
+pub(crate) const DRAKE: Conductor = Conductor(ConductorData {
+    diameter_mm: 28.14,
+    strand_mm: 4.4,
+    ohm_per_km_25_c: 0.07283,
+    ohm_per_km_75_c: 0.08688,
+    aluminium_kg_per_km: 1116.0,
+    steel_kg_per_km: 511.9,
+});
+
+const CATALOGUE: [(&str, Conductor); 3] = [
+    ("drake", DRAKE),
+    ("lynx", acsr_30_7(19.5, 841.6, 0.1576)),
+    ("la-180", acsr_30_7(17.5, 675.8, 0.1963)),
+];
+
+/// A conductor of 30 aluminium strands around 7 steel ones of the same size, from the three figures
+/// that tables give. The AC resistance is assumed to be 2 % above the DC one.
+const fn acsr_30_7(diameter_mm: f64, kg_per_km: f64, dc_ohm_per_km_20_c: f64) -> Conductor {
+    const PER_KELVIN: f64 = 0.00403;
+    const ALUMINIUM_SHARE: f64 = 30.0 * 2703.0 / (30.0 * 2703.0 + 7.0 * 7780.0);
+    let ac_ohm_per_km = 1.02 * dc_ohm_per_km_20_c;
+    Conductor(ConductorData {
+        diameter_mm,
+        strand_mm: diameter_mm / 7.0,
+        ohm_per_km_25_c: ac_ohm_per_km * (1.0 + 5.0 * PER_KELVIN),
+        ohm_per_km_75_c: ac_ohm_per_km * (1.0 + 55.0 * PER_KELVIN),
+        aluminium_kg_per_km: kg_per_km * ALUMINIUM_SHARE,
+        steel_kg_per_km: kg_per_km * (1.0 - ALUMINIUM_SHARE),
+    })
 }
 
-/// 795 kcmil 26/7 ACSR, as in the worked example of IEEE 738-2012.
-pub(crate) const DRAKE: Conductor = Conductor {
-    name: "drake",
-    diameter_m: 0.02814,
-    ac_ohm_per_m_at_25_c: 7.283e-5,
-    ac_ohm_per_m_at_75_c: 8.688e-5,
-};
-
-const CATALOGUE: [Conductor; 1] = [DRAKE];
-
 impl Conductor {
-    /// The conductor of this name, in any letter case.
-    pub fn named(name: &str) -> Option<Self> {
-        CATALOGUE.into_iter().find(|conductor| conductor.name.eq_ignore_ascii_case(name))
+    /// The conductor of this name, in any letter case: one of the user's `own`, or else from the
+    /// catalogue.
+    pub fn named(name: &str, own: &[(String, ConductorData)]) -> Option<Self> {
+        let own = own.iter().map(|(name, data)| (name.as_str(), Self(*data)));
+        own.chain(CATALOGUE)
+            .find(|(known, _)| known.eq_ignore_ascii_case(name))
+            .map(|(_, conductor)| conductor)
     }
 
     /// The name of every conductor in the catalogue.
     pub fn names() -> impl Iterator<Item = &'static str> {
-        CATALOGUE.iter().map(Self::name)
+        CATALOGUE.iter().map(|&(name, _)| name)
     }
 
-    /// Its name in the catalogue.
-    pub fn name(&self) -> &'static str {
-        self.name
+    pub(crate) fn diameter_m(&self) -> f64 {
+        self.0.diameter_mm / 1000.0
+    }
+
+    /// How far the outer strands stand out.
+    pub(crate) fn roughness(&self) -> f64 {
+        self.0.strand_mm / (2.0 * (self.0.diameter_mm - self.0.strand_mm))
     }
 
     /// AC resistance, linear in temperature.
     pub(crate) fn resistance_ohm_per_m(&self, temp_c: f64) -> f64 {
-        let per_kelvin = (self.ac_ohm_per_m_at_75_c - self.ac_ohm_per_m_at_25_c) / 50.0;
-        self.ac_ohm_per_m_at_25_c + per_kelvin * (temp_c - 25.0)
+        let ConductorData { ohm_per_km_25_c, ohm_per_km_75_c, .. } = self.0;
+        (ohm_per_km_25_c + (ohm_per_km_75_c - ohm_per_km_25_c) / 50.0 * (temp_c - 25.0)) / 1000.0
+    }
+
+    /// The heat that warms a metre of it by one kelvin, with the specific heats of CIGRE TB 601.
+    pub(crate) fn heat_capacity_j_mk(&self, temp_c: f64) -> f64 {
+        let aluminium = self.0.aluminium_kg_per_km * 897.0 * (1.0 + 3.8e-4 * (temp_c - 20.0));
+        let steel = self.0.steel_kg_per_km * 481.0 * (1.0 + 1.0e-4 * (temp_c - 20.0));
+        (aluminium + steel) / 1000.0
     }
 }
 

@@ -6,19 +6,22 @@ use crate::balance::{Conditions, HeatBalance, Wire};
 const FITS_CROSS_AT_REYNOLDS: f64 = 1757.2532;
 
 /// Every term of the balance for a wire at `temp_c`.
+#[inline]
 pub(crate) fn heat_balance(wire: &Wire, temp_c: f64, conditions: &Conditions) -> HeatBalance {
-    let diameter_m = wire.conductor.diameter_m;
+    let diameter_m = wire.conductor.diameter_m();
     let air_temp_c = conditions.air_temp_c;
+    let (natural_convection_wm, convective_loss_wm) = convection_wm(diameter_m, temp_c, conditions);
     HeatBalance {
-        convective_loss_wm: convective_loss_wm(diameter_m, temp_c, conditions),
+        natural_convection_wm,
+        convective_loss_wm,
         radiative_loss_wm: radiative_loss_wm(diameter_m, wire.emissivity, temp_c, air_temp_c),
         solar_gain_wm: solar_gain_wm(diameter_m, wire.absorptivity, conditions.solar_wm2),
         resistance_ohm_per_m: wire.conductor.resistance_ohm_per_m(temp_c),
     }
 }
 
-/// The greater of forced and natural convection. It is negative in air hotter than the wire.
-fn convective_loss_wm(diameter_m: f64, temp_c: f64, conditions: &Conditions) -> f64 {
+/// Natural convection, and the greater of that and forced convection.
+fn convection_wm(diameter_m: f64, temp_c: f64, conditions: &Conditions) -> (f64, f64) {
     let Conditions { air_temp_c, wind, elevation_m, .. } = *conditions;
     let film_c = film_temp_c(temp_c, air_temp_c);
     let rise_k = temp_c - air_temp_c;
@@ -30,7 +33,8 @@ fn convective_loss_wm(diameter_m: f64, temp_c: f64, conditions: &Conditions) -> 
         air_conductivity_w_mk(film_c),
         rise_k.abs(),
     );
-    forced.max(natural_convection_wm(diameter_m, density, rise_k.abs())).copysign(rise_k)
+    let natural = natural_convection_wm(diameter_m, density, rise_k.abs());
+    (natural.copysign(rise_k), forced.max(natural).copysign(rise_k))
 }
 
 /// The Reynolds number of the flow around the wire.
@@ -83,7 +87,7 @@ fn air_viscosity_pa_s(film_c: f64) -> f64 {
 }
 
 /// The density of air (14a).
-fn air_density_kg_m3(film_c: f64, elevation_m: f64) -> f64 {
+pub(crate) fn air_density_kg_m3(film_c: f64, elevation_m: f64) -> f64 {
     polynomial(&[1.293, -1.525e-4, 6.379e-9], elevation_m) / (1.0 + 0.00367 * film_c)
 }
 
@@ -106,7 +110,7 @@ pub(crate) fn clear_sky_wm2(sun_altitude_deg: f64, elevation_m: f64) -> f64 {
 }
 
 /// A polynomial in `x`, with the constant term first.
-fn polynomial(coefficients: &[f64], x: f64) -> f64 {
+pub(crate) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
     coefficients.iter().rev().fold(0.0, |sum, coefficient| sum * x + coefficient)
 }
 
@@ -117,12 +121,18 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::*;
-    use crate::balance::Wind;
+    use crate::balance::{Sky, Standard, Wind};
     use crate::conductor::DRAKE;
     use crate::sun::Sun;
     use crate::vector::Vector;
 
-    const WIRE: Wire = Wire { conductor: DRAKE, emissivity: 0.8, absorptivity: 0.8 };
+    const WIRE: Wire = Wire {
+        standard: Standard::Ieee738,
+        conductor: DRAKE,
+        emissivity: 0.8,
+        absorptivity: 0.8,
+        slope_deg: 0.0,
+    };
 
     /// The standard's example: an east-west line at 30° N, at 11:00 solar time on 10 June.
     fn example() -> Conditions {
@@ -132,7 +142,11 @@ mod tests {
         Conditions {
             air_temp_c: 40.0,
             wind: Wind { speed_ms: 0.61, sin_attack: 1.0 },
-            solar_wm2: sun.clear_sky_wm2(Vector::up(place), Vector::level(place, 90.0), 0.0),
+            solar_wm2: WIRE.clear_sky_wm2(
+                sun.on(Vector::up(place), Vector::level(place, 90.0)),
+                Sky::default(),
+                0.0,
+            ),
             elevation_m: 0.0,
         }
     }

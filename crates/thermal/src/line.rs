@@ -1,14 +1,15 @@
 //! The rating of one line from the weather along it.
 
-use ampstream_grid::{Grid, Line, Rating, Source};
+use ampstream_grid::{Grid, Line, LineSpan, Rating, Source};
+use serde::{Deserialize, Serialize};
 
-use crate::balance::{Conditions, Wire};
+use crate::balance::{Conditions, Sky, Wind, Wire};
 use crate::conductor::catalogue;
 use crate::route::{self, Point};
 use crate::settings::MAX_TEMP_C;
 use crate::stations::{Reports, Stations};
 use crate::sun::Sun;
-use crate::{Conductor, Settings, ieee738};
+use crate::{Conductor, Settings};
 
 /// Why a line's data were refused.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -30,6 +31,21 @@ pub enum LineError {
     NoStaticCurrent(f64),
 }
 
+/// What limits a line's rating.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Limit {
+    /// What its sensor says.
+    Sensor,
+    /// The heat balance at the point with this number.
+    Point(u32),
+    /// The weather alone heats it to its limit, so it can carry nothing.
+    Overheated,
+    /// Its equipment cap.
+    Equipment,
+    /// The want of weather.
+    Fallback,
+}
+
 /// Why no weather can rate a line.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Unrated {
@@ -43,25 +59,28 @@ pub(crate) enum Unrated {
 pub(crate) struct LineModel {
     pub line: Line,
     pub route: Result<Vec<Point>, Unrated>,
-    wire: Wire,
-    max_temp_c: f64,
+    pub wire: Wire,
+    pub max_temp_c: f64,
     /// The static assumptions, which stand in for whatever is unknown.
     assumed: Conditions,
     /// The line's power for each ampere in one of its conductors.
-    mva_per_amp: f64,
+    pub mva_per_amp: f64,
 }
 
 impl LineModel {
     pub fn new(
         line: &Line,
         grid: &Grid,
+        spans: &[&LineSpan],
         stations: &Stations,
         settings: &Settings,
     ) -> Result<Self, LineError> {
         let name = line.conductor.as_ref().unwrap_or(&settings.conductor);
-        let conductor =
-            Conductor::named(name).ok_or_else(|| LineError::UnknownConductor(name.clone()))?;
+        let conductor = Conductor::named(name, &grid.conductors)
+            .ok_or_else(|| LineError::UnknownConductor(name.clone()))?;
         let wire = Wire {
+            standard: settings.standard,
+            slope_deg: 0.0,
             conductor,
             emissivity: settings.emissivity,
             absorptivity: settings.absorptivity,
@@ -75,8 +94,15 @@ impl LineModel {
             return Err(LineError::EmptyBundle);
         }
 
-        let assumed = settings.static_conditions();
-        let static_amps = ieee738::heat_balance(&wire, max_temp_c, &assumed).steady_amps();
+        let highest_m = spans
+            .iter()
+            .map(|span| span.elevation_m.unwrap_or(settings.elevation_m))
+            .reduce(f64::max);
+        let assumed = Conditions {
+            elevation_m: highest_m.unwrap_or(settings.elevation_m),
+            ..settings.static_conditions()
+        };
+        let static_amps = wire.heat_balance(max_temp_c, &assumed).steady_amps();
         let [from_kv, to_kv] = [line.from_bus, line.to_bus].map(|bus| grid.buses[bus].kv);
         let lower_kv = from_kv.into_iter().chain(to_kv).reduce(f64::min);
         let mva_per_amp = match lower_kv.filter(|_| line.conductor.is_some()) {
@@ -86,8 +112,9 @@ impl LineModel {
         };
 
         let route = match grid.ends(line) {
-            _ if grid.stations.is_empty() => Err(Unrated::NoStations),
             _ if from_kv.zip(to_kv).is_some_and(is_transformer) => Err(Unrated::Transformer),
+            _ if grid.stations.is_empty() => Err(Unrated::NoStations),
+            ends if !spans.is_empty() => Ok(route::listed(spans, ends, stations)),
             None => Err(Unrated::NoPosition),
             Some(ends) => Ok(route::great_circle(ends, settings.point_spacing_km, stations)),
         };
@@ -99,13 +126,63 @@ impl LineModel {
         self.route.as_deref().unwrap_or_default()
     }
 
-    /// The lowest rating of any point, flagged with the weakest source of any, before the cap.
-    pub fn rate(&self, reports: &Reports, sun: &Sun) -> Rating {
-        self.points()
+    /// The lowest rating of any point, flagged with the weakest source of any, and that point.
+    /// `season_c` is the air temperature assumed for the season, if there is one.
+    pub fn rate(&self, reports: &Reports, sun: &Sun, season_c: Option<f64>) -> (Rating, Limit) {
+        let points = self
+            .points()
             .iter()
-            .map(|point| self.rate_point(point, reports, sun))
-            .reduce(|a, b| Rating { mva: a.mva.min(b.mva), source: a.source.max(b.source) })
-            .unwrap_or(self.static_rating())
+            .zip(0..)
+            .map(|(point, index)| (self.rate_point(point, reports, sun, season_c), index));
+        let worst = points.reduce(|(a, at_a), (b, at_b)| {
+            (
+                Rating { mva: a.mva.min(b.mva), source: a.source.max(b.source) },
+                if b.mva < a.mva { at_b } else { at_a },
+            )
+        });
+        match worst {
+            None => (self.seasonal(season_c), Limit::Fallback),
+            Some((rating, _)) if rating.source.is_fallback() => (rating, Limit::Fallback),
+            Some((rating, _)) if rating.mva == 0.0 => (rating, Limit::Overheated),
+            Some((rating, point)) => (rating, Limit::Point(point)),
+        }
+    }
+
+    /// The weather at the point that limits it.
+    pub fn worst_conditions(&self, reports: &Reports, sun: &Sun) -> Option<Conditions> {
+        let at = |point: &Point| {
+            let (air_temp_c, wind) = point.stations.air_temp_c(reports).zip(point.wind(reports))?;
+            Some(self.conditions(point, air_temp_c, wind, reports, sun))
+        };
+        let rated = self
+            .points()
+            .iter()
+            .filter_map(at)
+            .map(|conditions| (self.mva(&conditions), conditions));
+        rated.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, conditions)| conditions)
+    }
+
+    /// The rating in the static wind and the warmest air on the line, with the static sun by day.
+    pub fn ambient_mva(&self, air_temp_c_by_station: &[Option<f64>], sun: &Sun) -> Option<f64> {
+        let mut temperatures =
+            self.points().iter().map(|point| point.stations.blend(air_temp_c_by_station));
+        let first_c = temperatures.next()??;
+        let air_temp_c =
+            temperatures.try_fold(first_c, |warmest, temp_c| Some(warmest.max(temp_c?)))?;
+        let is_day = self.points().iter().any(|point| sun.on(point.up, point.axis).is_some());
+        let solar_wm2 = if is_day { self.assumed.solar_wm2 } else { 0.0 };
+        Some(self.mva(&Conditions { air_temp_c, solar_wm2, ..self.assumed }))
+    }
+
+    /// The rating under the static assumptions, but in the season's air if there is a season.
+    pub fn seasonal(&self, season_c: Option<f64>) -> Rating {
+        match season_c.filter(|_| !matches!(self.route, Err(Unrated::Transformer))) {
+            Some(air_temp_c) => Rating {
+                mva: self.mva(&Conditions { air_temp_c, ..self.assumed }),
+                source: Source::Seasonal,
+            },
+            None => Rating { mva: self.line.static_mva, source: Source::Static },
+        }
     }
 
     /// What the heat balance gives under the static assumptions.
@@ -113,37 +190,55 @@ impl LineModel {
         self.mva(&self.assumed)
     }
 
-    fn rate_point(&self, point: &Point, reports: &Reports, sun: &Sun) -> Rating {
-        let air_temp_c = point.stations.air_temp_c(reports);
-        let wind = point.stations.wind(reports, point.heading);
-        let mva = || {
-            let elevation_m = self.assumed.elevation_m;
-            let clear_sky = || sun.clear_sky_wm2(point.up, point.axis, elevation_m);
-            self.mva(&Conditions {
-                air_temp_c: air_temp_c.unwrap_or(self.assumed.air_temp_c),
-                wind: wind.unwrap_or(self.assumed.wind),
-                solar_wm2: point.stations.solar_wm2(reports).unwrap_or_else(clear_sky),
-                elevation_m,
-            })
-        };
-        match (air_temp_c, wind) {
-            (Some(_), Some(_)) => Rating { mva: mva(), source: Source::Weather },
-            (Some(_), None) => Rating { mva: mva(), source: Source::Ambient },
-            // A known calm lowers the static rating, but a known wind cannot raise it.
-            (None, Some(_)) => {
-                Rating { mva: mva().min(self.line.static_mva), source: Source::Static }
+    fn rate_point(
+        &self,
+        point: &Point,
+        reports: &Reports,
+        sun: &Sun,
+        season_c: Option<f64>,
+    ) -> Rating {
+        let mva =
+            |air_temp_c, wind| self.mva(&self.conditions(point, air_temp_c, wind, reports, sun));
+        match (point.stations.air_temp_c(reports), point.wind(reports)) {
+            (Some(air_temp_c), Some(wind)) => {
+                Rating { mva: mva(air_temp_c, wind), source: Source::Weather }
             }
-            (None, None) => self.static_rating(),
+            (Some(air_temp_c), None) => {
+                Rating { mva: mva(air_temp_c, self.assumed.wind), source: Source::Ambient }
+            }
+            // A known calm lowers the fallback, but a known wind cannot raise it.
+            (None, Some(wind)) => {
+                let fallback = self.seasonal(season_c);
+                Rating {
+                    mva: mva(season_c.unwrap_or(self.assumed.air_temp_c), wind).min(fallback.mva),
+                    ..fallback
+                }
+            }
+            (None, None) => self.seasonal(season_c),
+        }
+    }
+
+    fn conditions(
+        &self,
+        point: &Point,
+        air_temp_c: f64,
+        wind: Wind,
+        reports: &Reports,
+        sun: &Sun,
+    ) -> Conditions {
+        let elevation_m = point.elevation_m.unwrap_or(self.assumed.elevation_m);
+        let clear_sky =
+            || self.wire.clear_sky_wm2(sun.on(point.up, point.axis), Sky::default(), elevation_m);
+        Conditions {
+            air_temp_c,
+            wind,
+            solar_wm2: point.stations.solar_wm2(reports).unwrap_or_else(clear_sky),
+            elevation_m,
         }
     }
 
     fn mva(&self, conditions: &Conditions) -> f64 {
-        let balance = ieee738::heat_balance(&self.wire, self.max_temp_c, conditions);
-        self.mva_per_amp * balance.steady_amps()
-    }
-
-    fn static_rating(&self) -> Rating {
-        Rating { mva: self.line.static_mva, source: Source::Static }
+        self.mva_per_amp * self.wire.heat_balance(self.max_temp_c, conditions).steady_amps()
     }
 }
 

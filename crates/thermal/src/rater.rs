@@ -3,12 +3,12 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use ampstream_grid::{Calendar, Grid, Observed, Rating, Source};
+use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Time};
 
 use crate::line::LineModel;
 use crate::stations::{Reports, Stations};
 use crate::sun::Sun;
-use crate::{LineError, Settings, SettingsError, warnings};
+use crate::{Limit, LineError, Settings, SettingsError, warnings};
 
 /// Why a grid cannot be rated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -63,8 +63,9 @@ pub enum RaterError {
 /// ```
 #[derive(Debug)]
 pub struct Rater {
-    lines: Vec<LineModel>,
-    calendar: Calendar,
+    pub(crate) lines: Vec<LineModel>,
+    pub(crate) calendar: Calendar,
+    settings: Settings,
 }
 
 impl Rater {
@@ -72,11 +73,19 @@ impl Rater {
     pub fn new(grid: &Grid, calendar: &Calendar, settings: &Settings) -> Result<Self, RaterError> {
         settings.validate()?;
         let stations = Stations::new(&grid.stations, settings.station_reach_km);
-        let lines = grid.lines.iter().map(|line| {
-            LineModel::new(line, grid, &stations, settings)
+        let mut spans = vec![Vec::new(); grid.lines.len()];
+        for span in &grid.spans {
+            spans[span.line].push(span);
+        }
+        let lines = grid.lines.iter().zip(&spans).map(|(line, spans)| {
+            LineModel::new(line, grid, spans, &stations, settings)
                 .map_err(|cause| RaterError::Line { line: line.id.clone(), cause })
         });
-        Ok(Self { lines: lines.collect::<Result<_, _>>()?, calendar: calendar.clone() })
+        Ok(Self {
+            lines: lines.collect::<Result<_, _>>()?,
+            calendar: calendar.clone(),
+            settings: settings.clone(),
+        })
     }
 
     /// The ratings of a range of lines. Each depends on its line and on `observed` alone.
@@ -85,18 +94,69 @@ impl Rater {
     ///
     /// If the range runs past the grid's last line.
     pub fn rate(&self, lines: Range<usize>, observed: &Observed) -> Vec<Rating> {
+        self.explain(lines, observed).into_iter().map(|(rating, _)| rating).collect()
+    }
+
+    /// The same ratings, each with what limits it.
+    pub fn explain(&self, lines: Range<usize>, observed: &Observed) -> Vec<(Rating, Limit)> {
         let reports = LazyCell::new(|| Reports::new(&observed.weather));
         let sun = LazyCell::new(|| Sun::during(self.calendar.interval(observed.time)));
+        let season_c = self.season_c(observed.time);
         lines
             .map(|index| {
                 let model = &self.lines[index];
-                let Rating { mva, source } = match observed.ratings_mva.get(index) {
-                    Some(&Some(mva)) => Rating { mva, source: Source::Measured },
-                    _ => model.rate(&reports, &sun),
+                let (Rating { mva, source }, limit) = match observed.ratings_mva.get(index) {
+                    Some(&Some(mva)) => (Rating { mva, source: Source::Measured }, Limit::Sensor),
+                    _ => model.rate(&reports, &sun, season_c),
                 };
-                Rating { mva: model.line.capped(mva), source }
+                let capped = model.line.capped(mva);
+                (
+                    Rating { mva: capped, source },
+                    if capped < mva { Limit::Equipment } else { limit },
+                )
             })
             .collect()
+    }
+
+    /// What results call a line's limit.
+    pub fn limit_name(&self, line: usize, limit: Limit) -> &str {
+        match limit {
+            Limit::Sensor => "sensor",
+            Limit::Point(point) => &self.lines[line].points()[point as usize].name,
+            Limit::Overheated => "overheated by weather alone",
+            Limit::Equipment => "equipment",
+            Limit::Fallback => "fallback",
+        }
+    }
+
+    /// A line's ambient-adjusted rating for the hour that starts at `hour`, if the air temperature
+    /// is known all along it.
+    pub fn ambient_mva(
+        &self,
+        line: usize,
+        hour: Time,
+        air_temp_c_by_station: &[Option<f64>],
+    ) -> Option<f64> {
+        let model = &self.lines[line];
+        model
+            .ambient_mva(air_temp_c_by_station, &Sun::during(self.calendar.hour(hour)))
+            .map(|mva| model.line.capped(mva))
+    }
+
+    /// A line's seasonal rating, or its static one in a month that is in no season.
+    pub fn seasonal(&self, line: usize, time: Time) -> Rating {
+        let model = &self.lines[line];
+        let rating = model.seasonal(self.season_c(time));
+        Rating { mva: model.line.capped(rating.mva), ..rating }
+    }
+
+    /// The durations of the emergency ratings.
+    pub fn emergency_minutes(&self) -> &[u32] {
+        &self.settings.emergency_minutes
+    }
+
+    fn season_c(&self, time: Time) -> Option<f64> {
+        self.settings.seasonal_air_temp_c(self.calendar.local(time).month() as u8)
     }
 
     /// What to know before trusting the ratings: which lines weather cannot rate and why, which

@@ -6,8 +6,8 @@ use ampstream_grid::Quantity;
 use serde::{Deserialize, Serialize};
 
 use crate::Conductor;
-use crate::balance::{Conditions, Wind};
-use crate::conductor::{DRAKE, catalogue};
+use crate::balance::{Conditions, Standard, Wind};
+use crate::conductor::catalogue;
 
 /// The temperatures that a conductor's limit may take. It leaves out any given in kelvin.
 pub(crate) const MAX_TEMP_C: RangeInclusive<f64> = 0.0..=300.0;
@@ -23,7 +23,9 @@ pub(crate) const MAX_TEMP_C: RangeInclusive<f64> = 0.0..=300.0;
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Settings {
-    /// The conductor of a line that names none. Default: `drake`.
+    /// Whose equations to use. Default: `ieee738`.
+    pub standard: Standard,
+    /// The conductor of a line that names none, from the catalogue. Default: `drake`.
     pub conductor: String,
     /// The temperature limit of a line that gives none. Default: 100.
     pub max_temp_c: f64,
@@ -45,12 +47,27 @@ pub struct Settings {
     pub point_spacing_km: f64,
     /// The distance beyond which a station says nothing about a point. Default: 500.
     pub station_reach_km: f64,
+    /// The durations of the emergency ratings. Default: 15, 30 and 240.
+    pub emergency_minutes: Vec<u32>,
+    /// The seasonal ratings. Default: none, so static ratings stand in all year.
+    pub seasons: Vec<Season>,
+}
+
+/// Months that share a seasonal rating.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Season {
+    /// Local months, from 1 to 12.
+    pub months: Vec<u8>,
+    /// The air temperature assumed in them, in place of the static one.
+    pub air_temp_c: f64,
 }
 
 impl Default for Settings {
     fn default() -> Self {
         Self {
-            conductor: DRAKE.name().to_owned(),
+            standard: Standard::Ieee738,
+            conductor: "drake".to_owned(),
             max_temp_c: 100.0,
             emissivity: 0.8,
             absorptivity: 0.8,
@@ -61,6 +78,8 @@ impl Default for Settings {
             static_solar_wm2: 1000.0,
             point_spacing_km: 25.0,
             station_reach_km: 500.0,
+            emergency_minutes: vec![15, 30, 240],
+            seasons: Vec::new(),
         }
     }
 }
@@ -71,6 +90,9 @@ pub enum SettingsError {
     /// The default conductor is not in the catalogue.
     #[error("rating.conductor is `{0}`, but the catalogue has only: {known}", known = catalogue())]
     UnknownConductor(String),
+    /// A month or a duration is given twice.
+    #[error("rating.{0} has {1} more than once")]
+    Repeated(&'static str, u32),
     /// A number is outside its range.
     #[error("rating.{name} is {value}, but must be from {} to {}", .range.start(), .range.end())]
     OutOfRange {
@@ -86,7 +108,7 @@ pub enum SettingsError {
 impl Settings {
     /// Checks that the conductor is known and that every number is in its range.
     pub fn validate(&self) -> Result<(), SettingsError> {
-        Conductor::named(&self.conductor)
+        Conductor::named(&self.conductor, &[])
             .ok_or_else(|| SettingsError::UnknownConductor(self.conductor.clone()))?;
         let numbers = [
             ("max_temp_c", self.max_temp_c, MAX_TEMP_C),
@@ -100,10 +122,41 @@ impl Settings {
             ("point_spacing_km", self.point_spacing_km, 0.5..=1000.0),
             ("station_reach_km", self.station_reach_km, 0.1..=2000.0),
         ];
-        match numbers.into_iter().find(|(_, value, range)| !range.contains(value)) {
+        let months: Vec<_> = self
+            .seasons
+            .iter()
+            .flat_map(|season| &season.months)
+            .map(|&month| u32::from(month))
+            .collect();
+        for (name, list) in [("seasons", &months), ("emergency_minutes", &self.emergency_minutes)] {
+            if let Some((_, &repeat)) =
+                list.iter().enumerate().find(|(at, value)| list[..*at].contains(value))
+            {
+                return Err(SettingsError::Repeated(name, repeat));
+            }
+        }
+        let mut numbers = (numbers.into_iter())
+            .chain(
+                self.emergency_minutes
+                    .iter()
+                    .map(|&minutes| ("emergency_minutes", minutes.into(), 1.0..=1440.0)),
+            )
+            .chain(months.iter().map(|&month| ("seasons.months", month.into(), 1.0..=12.0)))
+            .chain(self.seasons.iter().map(|season| {
+                ("seasons.air_temp_c", season.air_temp_c, Quantity::AirTempC.plausible())
+            }));
+        match numbers.find(|(_, value, range)| !range.contains(value)) {
             Some((name, value, range)) => Err(SettingsError::OutOfRange { name, value, range }),
             None => Ok(()),
         }
+    }
+
+    /// The air temperature assumed in a month from 1 to 12, if it is in a season.
+    pub(crate) fn seasonal_air_temp_c(&self, month: u8) -> Option<f64> {
+        self.seasons
+            .iter()
+            .find(|season| season.months.contains(&month))
+            .map(|season| season.air_temp_c)
     }
 
     /// The weather that static ratings assume.

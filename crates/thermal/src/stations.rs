@@ -115,11 +115,16 @@ impl Neighbourhood {
     }
 
     pub fn air_temp_c(&self, reports: &Reports) -> Option<f64> {
-        self.mean(reports, |weather, _| Some([weather.air_temp_c?])).map(|[mean]| mean)
+        self.mean(reports.weather, |weather, _| Some([weather.air_temp_c?])).map(|[mean]| mean)
+    }
+
+    /// Any quantity, from its value at each station.
+    pub fn blend(&self, by_station: &[Option<f64>]) -> Option<f64> {
+        self.mean(by_station, |&value, _| Some([value?])).map(|[mean]| mean)
     }
 
     pub fn solar_wm2(&self, reports: &Reports) -> Option<f64> {
-        self.mean(reports, |weather, _| Some([weather.solar_wm2?])).map(|[mean]| mean)
+        self.mean(reports.weather, |weather, _| Some([weather.solar_wm2?])).map(|[mean]| mean)
     }
 
     /// The wind on a wire along `axis`.
@@ -128,20 +133,20 @@ impl Neighbourhood {
     /// angle, so headings that are unknown or disagree turn the wind along the wire, where it
     /// cools least.
     pub fn wind(&self, reports: &Reports, axis: Heading) -> Option<Wind> {
-        let [speed_ms, sin_attack] = self.mean(reports, |weather, station| {
+        let [speed_ms, sin_attack] = self.mean(reports.weather, |weather, station| {
             Some([weather.wind_speed_ms?, reports.wind_from(station).across(axis)])
         })?;
         Some(Wind { speed_ms, sin_attack: sin_attack.abs() })
     }
 
-    fn mean<const N: usize>(
+    fn mean<T, const N: usize>(
         &self,
-        reports: &Reports,
-        read: impl Fn(&Weather, usize) -> Option<[f64; N]>,
+        by_station: &[T],
+        read: impl Fn(&T, usize) -> Option<[f64; N]>,
     ) -> Option<[f64; N]> {
         let (mut sums, mut total_weight, mut known) = ([0.0; N], 0.0, false);
         for &Neighbour { station, weight, trusted } in &self.neighbours {
-            if let Some(values) = reports.weather.get(station).and_then(|w| read(w, station)) {
+            if let Some(values) = by_station.get(station).and_then(|w| read(w, station)) {
                 sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
                 total_weight += weight;
                 known |= trusted;

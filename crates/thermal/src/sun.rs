@@ -1,4 +1,7 @@
-//! Where the sun stands, and what it sheds on a wire under a clear sky.
+//! Where the sun stands, as a wire sees it.
+
+use std::array;
+use std::sync::LazyLock;
 
 use ampstream_grid::{HOUR_S, Position, Span, Time};
 use jiff::tz::Offset;
@@ -16,27 +19,65 @@ impl Sun {
         Self([start, middle, end].map(|time| Vector::up(overhead_at(time))))
     }
 
-    /// The most that a clear sky sheds on the outline of a wire along `axis` during the interval:
-    /// the flux of the highest sun, at the squarest incidence.
-    pub fn clear_sky_wm2(&self, up: Vector, axis: Vector, elevation_m: f64) -> f64 {
+    /// The worst of the interval for a wire along `axis`: the highest sun, at the squarest
+    /// incidence. There is none at night.
+    pub fn on(&self, up: Vector, axis: Vector) -> Option<Sunlight> {
         let sin_altitude = self.0.iter().map(|sun| sun.dot(up)).fold(0.0, f64::max);
-        if sin_altitude == 0.0 {
-            return 0.0;
-        }
-        let cos_incidence = self.0.iter().map(|sun| sun.dot(axis).abs()).fold(1.0, f64::min);
-        let altitude_deg = sin_altitude.min(1.0).asin().to_degrees();
-        ieee738::clear_sky_wm2(altitude_deg, elevation_m) * (1.0 - cos_incidence.powi(2)).sqrt()
+        Sunlight::new(sin_altitude, || {
+            self.0.iter().map(|sun| sun.dot(axis).abs()).fold(1.0, f64::min)
+        })
     }
 }
 
-/// The place that has the sun overhead, by mean solar time.
-fn overhead_at(time: Time) -> Position {
-    let day_of_year = Offset::UTC.to_datetime(time.timestamp()).day_of_year();
-    let utc_h = time.unix_s().rem_euclid(24 * HOUR_S) as f64 / HOUR_S as f64;
-    Position {
-        lat_deg: ieee738::declination_deg(day_of_year.into()),
-        lon_deg: 15.0 * (12.0 - utc_h),
+/// The sun as a wire sees it by day.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Sunlight {
+    pub sin_altitude: f64,
+    /// Of the angle between its rays and the wire.
+    pub sin_incidence: f64,
+}
+
+/// The sine and cosine of the declination, by day of the year.
+static DECLINATION: LazyLock<[(f64, f64); 367]> = LazyLock::new(|| {
+    array::from_fn(|day| ieee738::declination_deg(day as f64).to_radians().sin_cos())
+});
+
+impl Sunlight {
+    /// At one instant and place. With no other places to share the work, this way is quicker.
+    pub fn at(time: Time, place: Position, azimuth_deg: f64) -> Option<Self> {
+        let (sin_declination, cos_declination) = DECLINATION[day_of_year(time)];
+        let (sin_lat, cos_lat) = place.lat_deg.to_radians().sin_cos();
+        let (sin_hour, cos_hour) = (place.lon_deg - noon_lon_deg(time)).to_radians().sin_cos();
+        Self::new(sin_lat * sin_declination + cos_lat * cos_declination * cos_hour, || {
+            let (east, north) = azimuth_deg.to_radians().sin_cos();
+            north * (cos_lat * sin_declination - sin_lat * cos_declination * cos_hour)
+                - east * cos_declination * sin_hour
+        })
     }
+
+    fn new(sin_altitude: f64, cos_incidence: impl FnOnce() -> f64) -> Option<Self> {
+        (sin_altitude > 0.0).then(|| Self {
+            sin_altitude: sin_altitude.min(1.0),
+            sin_incidence: (1.0 - cos_incidence().powi(2)).max(0.0).sqrt(),
+        })
+    }
+}
+
+/// The place that has the sun overhead.
+fn overhead_at(time: Time) -> Position {
+    Position {
+        lat_deg: ieee738::declination_deg(day_of_year(time) as f64),
+        lon_deg: noon_lon_deg(time),
+    }
+}
+
+fn day_of_year(time: Time) -> usize {
+    Offset::UTC.to_datetime(time.timestamp()).day_of_year() as usize
+}
+
+/// Where it is noon, by mean solar time.
+fn noon_lon_deg(time: Time) -> f64 {
+    15.0 * (12.0 - time.unix_s().rem_euclid(24 * HOUR_S) as f64 / HOUR_S as f64)
 }
 
 #[cfg(test)]
@@ -50,7 +91,10 @@ mod tests {
         let place = Position { lat_deg, lon_deg };
         let start = Calendar::new("UTC", 60).unwrap().parse(utc).unwrap();
         let sun = Sun::during(Span { start, end: start.plus_s(minutes * 60) });
-        sun.clear_sky_wm2(Vector::up(place), Vector::level(place, 45.0), 0.0)
+        let sunlight = sun.on(Vector::up(place), Vector::level(place, 45.0));
+        sunlight.map_or(0.0, |sun| {
+            ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), 0.0) * sun.sin_incidence
+        })
     }
 
     #[test]

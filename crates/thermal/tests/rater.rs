@@ -39,6 +39,7 @@ fn chain(buses: &[f64], stations: &[f64]) -> Grid {
         lines: (1..buses.len()).map(line).collect(),
         stations: stations.iter().map(station).collect(),
         generators: vec![],
+        ..Grid::default()
     }
 }
 

@@ -11,8 +11,9 @@ use std::sync::Arc;
 
 use ampstream_case::Case;
 use ampstream_conditional::{ConditionalForecaster, Training, WeatherRatings};
+use ampstream_dispatch::Policy;
 use ampstream_forecast::{Device, Forecaster, Model};
-use ampstream_grid::{Calendar, Event, Record, Series, Tick, Time, ticks};
+use ampstream_grid::{Calendar, Event, Quantile, Record, Series, Tick, Time, ticks};
 use ampstream_operators::{Engine, Flow, Method, Options, Results, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
 
@@ -32,8 +33,15 @@ impl Scenario {
         adjust(&mut case);
 
         let policies =
-            ["static", "q05", "true-rating", "oracle"].map(|name| name.parse().unwrap()).into();
-        let options = Options { policies, revision_window_h: 6, ..Options::default() };
+            ["ambient", "q05", "true-rating", "oracle"].map(|name| name.parse().unwrap()).into();
+        let options = Options {
+            policies,
+            series: Quantile::named("q05"),
+            emergency: true,
+            operated: Some(Policy::Ambient),
+            revision_window_h: 6,
+            ..Options::default()
+        };
         let model = Arc::new(Model::shipped(Device::Cpu).unwrap());
         let forecaster = Forecaster::new(&case.grid, &case.calendar, model).unwrap();
         let method = Method::Neural(Arc::new(forecaster));
@@ -79,6 +87,8 @@ impl Scenario {
                 let at = format!("at {:?} on {legs:?} workers", expected.event);
                 assert!(got.rated == expected.rated, "the ratings differ {at}");
                 assert!(got.issue == expected.issue, "the forecasts differ {at}");
+                assert!(got.series == expected.series, "the series differ {at}");
+                assert!(got.emergencies == expected.emergencies, "emergencies differ {at}");
                 assert!(got.schedules == expected.schedules, "the schedules differ {at}");
                 assert!(got.dispatches == expected.dispatches, "the dispatches differ {at}");
                 assert_eq!(got.tallies, expected.tallies, "{at}");

@@ -7,10 +7,11 @@ use std::sync::Arc;
 use ampstream_conditional::{ConditionalForecaster, RecentRatings, SharpenerState, WeatherState};
 use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
-use ampstream_grid::{Event, IntervalsState, Observed, Ratings, Revised, Tick, Time};
-use ampstream_operators::{Engine, Issue, Method, Rated, Results};
+use ampstream_grid::{Event, IntervalsState, Tick, Time};
+use ampstream_issuing::{Issuer, IssuerState, PastAir};
+use ampstream_operators::{Emergencies, Engine, Issue, Method, Rated, Results};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
-use ampstream_thermal::LastKnown;
+use ampstream_thermal::{LastKnown, Temperatures};
 
 /// A model with its state.
 enum Memory<'a> {
@@ -31,10 +32,6 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
         ..
     } = engine;
     let lines = 0..engine.grid.lines.len();
-    let rate = |observed: &Observed| Ratings {
-        time: observed.time,
-        lines: rater.rate(lines.clone(), observed),
-    };
 
     let mut readings = IntervalsState::default();
     let (mut known_weather, mut trust) = (WeatherState::default(), SharpenerState::default());
@@ -45,6 +42,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
         Method::Conditional(model) => Memory::Conditional(model, RecentRatings::default()),
     };
     let (mut known, mut offsets) = (LastKnown::default(), calibrator.state());
+    let issuer = Issuer::new(&engine.grid, engine.options.series.unwrap());
+    let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
+    let mut temperatures = Temperatures::default();
     let mut injections = outlook.state();
     let policies = engine.options.policies.iter();
     let mut policies: Vec<_> =
@@ -73,8 +73,13 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                         Memory::Conditional(model, recent) => model.issue(recent, &coming, time),
                     };
                     calibrator.calibrate(&mut offsets, &mut forecast, true);
+                    let forecast_c = |station, time| known_weather.air_temp_c(station, time);
+                    let air = past_air.expect(engine.grid.stations.len(), time, forecast_c);
+                    let ambient_mva = |line, hour| air.rating(rater, line, hour).mva;
+                    results.series = Some(issuer.issue(&last_real, rater, &forecast, &air).into());
                     for (policy, day_ahead, real_time) in &mut policies {
-                        let schedule = dispatcher.plan(*policy, day_ahead, &hours, &forecast);
+                        let schedule =
+                            dispatcher.plan(*policy, day_ahead, &hours, &forecast, ambient_mva);
                         assert_eq!(dispatcher.redispatch(real_time, schedule.as_ref(), None), []);
                         results
                             .schedules
@@ -85,8 +90,11 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
             }
             Event::Close { interval, last } => {
                 let closing = intervals.close(&mut readings, interval.start, last);
-                let ratings = known.cap(rate(&closing.observed));
+                let rated = Rated::new(rater, lines.clone(), &mut known, &closing);
+                let ratings = rated.ratings.clone();
                 calibrator.observe(&mut offsets, &ratings);
+                past_air.observe(&engine.calendar, &closing.observed);
+                issuer.observe(&mut last_real, &ratings);
                 sharpener.observe(&mut trust, &ratings);
                 match &mut memory {
                     Memory::Neural(model, scaler, shard) => {
@@ -109,12 +117,17 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                         .dispatches
                         .extend((!dispatched.is_empty()).then(|| (*policy, Arc::new(dispatched))));
                 }
-                let revised = closing
-                    .revised
-                    .iter()
-                    .map(|r| Revised { was: rate(&r.was), now: rate(&r.now) })
-                    .collect();
-                results.rated = Some(Arc::new(Rated { ratings, revised }));
+                let flow_mw = &results.dispatches[&engine.options.operated.unwrap()][0].flow_mw;
+                let flow_mva: Vec<_> = flow_mw.iter().map(|mw| mw.abs()).collect();
+                let lines = rater.emergency(
+                    &mut temperatures,
+                    lines.clone(),
+                    &closing.observed,
+                    &ratings.lines,
+                    Some(&flow_mva),
+                );
+                results.emergencies = Some(Arc::new(Emergencies { time: interval.start, lines }));
+                results.rated = Some(Arc::new(rated));
             }
         }
         history.score(engine, &mut results);

@@ -1,5 +1,6 @@
 //! The report as CSV, with a row for each figure.
 
+use ampstream_case::inert;
 use ampstream_verify::Scores;
 
 use super::report::Report;
@@ -16,12 +17,6 @@ pub fn csv(report: &Report) -> anyhow::Result<String> {
         }
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
-}
-
-/// Text that a spreadsheet will not take for a formula.
-fn inert(text: &str) -> String {
-    let guard = if text.starts_with(['=', '+', '-', '@', '\t', '\r']) { "'" } else { "" };
-    format!("{guard}{text}")
 }
 
 /// Each metric that has a value, with the quantile or interval that it is of.

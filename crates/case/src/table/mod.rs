@@ -204,6 +204,29 @@ impl Table {
         }
     }
 
+    /// The heading of every column.
+    pub fn headings(&self) -> &[String] {
+        self.sheet.header()
+    }
+
+    /// The cell as it can go into a CSV file: a number with a decimal point, or text that is inert.
+    pub fn cell_for_csv(&mut self, column: usize) -> String {
+        match self.sheet.cell(column) {
+            Cell::Empty => String::new(),
+            Cell::Text(text) if text.parse::<f64>().is_ok_and(f64::is_finite) => text.to_owned(),
+            Cell::Text(_)
+                if self.is_number(column) && self.columns.iter().any(|&(_, at)| at == column) =>
+            {
+                self.number_among(column, |_| false)
+                    .map_or_else(String::new, |number| number.to_string())
+            }
+            Cell::Text(text) => inert(text).into_owned(),
+            Cell::Integer(integer) => integer.to_string(),
+            Cell::Float(float) => float.to_string(),
+            _ => inert(self.shown(column).trim_matches('`')).into_owned(),
+        }
+    }
+
     /// The cell as an identifier or keyword, which must be there.
     pub fn text(&mut self, column: usize) -> Option<String> {
         let cause = match self.sheet.cell(column) {

@@ -39,7 +39,13 @@ fn plant(bus: usize, pmax_mw: f64, cost_per_mwh: f64) -> Generator {
 
 fn grid(buses: usize, lines: &[Line], generators: &[Generator]) -> Grid {
     let buses = vec![Bus::default(); buses];
-    Grid { buses, lines: lines.into(), generators: generators.into(), stations: Vec::new() }
+    Grid {
+        buses,
+        lines: lines.into(),
+        generators: generators.into(),
+        stations: Vec::new(),
+        ..Grid::default()
+    }
 }
 
 /// A grid in UTC, with the state of one policy.
@@ -87,7 +93,8 @@ impl Run {
 
     /// Plans `hours`, and hands any schedule to real time.
     fn plan(&mut self, policy: Policy, hours: &[Injections]) -> Option<Schedule> {
-        let schedule = self.dispatcher.plan(policy, &mut self.ahead, hours, &NO_FORECAST);
+        let schedule =
+            self.dispatcher.plan(policy, &mut self.ahead, hours, &NO_FORECAST, |_, _| 55.0);
         self.dispatcher.redispatch(&mut self.live, schedule.as_ref(), None);
         schedule
     }

@@ -18,6 +18,13 @@ fn wandering(run: &Run, interval: usize) -> Actual {
 }
 
 #[test]
+fn the_ambient_policy_plans_with_the_ratings_that_it_is_given() {
+    let mut run = corridor(60);
+    let schedule = run.plan(Policy::Ambient, &[run.hour(0, &[0.0, 100.0])]).unwrap();
+    assert_mw(&schedule.hours[0].output_mw, &[55.0, 45.0]);
+}
+
+#[test]
 fn a_quantile_is_capped_and_falls_back_to_static_beyond_the_forecast() {
     let mut run = corridor(60);
     let rising = |from: f32| std::array::from_fn(|q| from + q as f32);
@@ -25,7 +32,7 @@ fn a_quantile_is_capped_and_falls_back_to_static_beyond_the_forecast() {
         RatingForecast { issued: MIDNIGHT, hours: 2, mva: vec![rising(40.0), rising(90.0)] };
     let hours = [0, 1, 2].map(|h| run.hour(h, &[0.0, 100.0]));
     let q05 = Policy::Quantile(Quantile::named("q05").unwrap());
-    let schedule = run.dispatcher.plan(q05, &mut run.ahead, &hours, &forecast).unwrap();
+    let schedule = run.dispatcher.plan(q05, &mut run.ahead, &hours, &forecast, |_, _| 0.0).unwrap();
     for (hour, mva) in schedule.hours.iter().zip([43.0, 70.0, 70.0]) {
         assert_eq!(hour.limit_mva, [mva]);
         assert_mw(&hour.output_mw, &[mva, 100.0 - mva]);

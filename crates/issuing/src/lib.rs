@@ -1,0 +1,13 @@
+//! Ratings for the ten days ahead, each hour from the best information that reaches it.
+//!
+//! [`PastAir`] turns weather forecasts and the stations' own past into an [`ExpectedAir`], which
+//! gives ambient-adjusted ratings. An [`Issuer`] carries a forecast on with those, and then with
+//! seasonal ratings, to make a [`RatingSeries`].
+
+mod air;
+mod issuer;
+mod series;
+
+pub use air::{ExpectedAir, PastAir};
+pub use issuer::{Issuer, IssuerState};
+pub use series::{Grounds, RatingSeries, SeriesHour, tenth_below};

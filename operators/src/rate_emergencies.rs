@@ -1,0 +1,63 @@
+//! The flows heat the conductors, and what is left to their limit gives the emergency ratings.
+
+use std::sync::Arc;
+
+use ampstream_grid::{Closing, Time};
+use ampstream_thermal::{Emergency, Temperatures};
+use serde::{Deserialize, Serialize};
+
+use crate::Rated;
+use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
+use crate::redispatch::Dispatched;
+
+/// The emergency ratings as one interval leaves them.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Emergencies {
+    /// The start of the interval.
+    pub time: Time,
+    /// By line.
+    pub lines: Vec<Emergency>,
+}
+
+pub(crate) trait RateEmergencies<'s> {
+    /// There is no stream unless emergency ratings were asked for.
+    fn rate_emergencies(
+        &self,
+        closings: &Timed<'s, Arc<Closing>>,
+        ratings: &Timed<'s, Arc<Rated>>,
+        cx: &Context,
+    ) -> Option<Timed<'s, Arc<Emergencies>>>;
+}
+
+impl<'s> RateEmergencies<'s> for Timed<'s, Dispatched> {
+    fn rate_emergencies(
+        &self,
+        closings: &Timed<'s, Arc<Closing>>,
+        ratings: &Timed<'s, Arc<Rated>>,
+        cx: &Context,
+    ) -> Option<Timed<'s, Arc<Emergencies>>> {
+        if !cx.engine.options.emergency {
+            return None;
+        }
+        let operated = cx.engine.options.operated;
+        let flows = self.clone().flat_map(move |(policy, intervals)| {
+            let dispatch = intervals.last().filter(|_| Some(policy) == operated)?;
+            Some(Arc::new(dispatch.flow_mw.iter().map(|mw| mw.abs()).collect::<Vec<_>>()))
+        });
+        let shards = closings.zip(ratings, cx).to_each::<Shard>(cx).pair(flows.to_each(cx), cx);
+        let shards = shards.stage(
+            "emergency",
+            cx,
+            |_, _| Temperatures::default(),
+            |engine, shard, state, _, (closed, flow_mva)| {
+                let Some((closing, rated)) = closed else { return Ok(None) };
+                let (observed, lines) = (&closing.observed, engine.lines(shard.0));
+                let ratings = &rated.ratings.lines[lines.clone()];
+                let flow_mva = flow_mva.as_ref().map(|all| &all[lines.clone()]);
+                let lines = engine.rater.emergency(state, lines, observed, ratings, flow_mva);
+                Ok(Some((shard, Emergencies { time: observed.time, lines })))
+            },
+        );
+        Some(shards.gather(cx, |all, shard| all.lines.extend(shard.lines)).map(Arc::new))
+    }
+}
