@@ -32,7 +32,7 @@ const LINES: Kind = Kind {
     table: "lines",
     is_required: true,
     required: &["line", "from_bus", "to_bus", "x_pu", "static_mva"],
-    optional: &["r_pu", "conductor", "bundle", "max_temp_c", "max_mva", "name"],
+    optional: &["r_pu", "conductor", "bundle", "max_temp_c", "max_mva", "emergency_mva", "name"],
 };
 const GENERATORS: Kind = Kind {
     table: "generators",
@@ -90,6 +90,7 @@ pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
         stations: stations.unwrap_or_default(),
         conductors,
         spans: spans.unwrap_or_default(),
+        ..Grid::default()
     };
     reader.problems.or((grid, reader.warnings))
 }
@@ -102,7 +103,8 @@ pub fn read_conductors(path: &Path) -> Result<Vec<(String, ConductorData)>, Prob
 }
 
 fn bus(id: String, row: &mut Row) -> Option<Bus> {
-    Some(Bus { id, position: row.position(), kv: row.within("kv", 0.1, 1500.0) })
+    let zone = if row.has("zone") { row.text("zone") } else { None };
+    Some(Bus { id, position: row.position(), kv: row.within("kv", 0.1, 1500.0), zone })
 }
 
 fn line(
@@ -118,6 +120,8 @@ fn line(
     let x_pu = row.number("x_pu", "other than 0", |x| x != 0.0);
     let static_mva = row.number("static_mva", "above 0", |mva| mva > 0.0);
     let max_mva = row.number("max_mva", "above 0", |mva| mva > 0.0);
+    let covers = |mva| mva > 0.0 && static_mva.is_none_or(|static_mva| mva >= static_mva);
+    let emergency_mva = row.number("emergency_mva", "at least static_mva", covers);
     let max_temp_c = row.within("max_temp_c", 30.0, 300.0);
     let is_count = |n: f64| n.fract() == 0.0 && (1.0..=12.0).contains(&n);
     let bundle = row.number("bundle", "a whole number from 1 to 12", is_count).map(|n| n as u32);
@@ -132,6 +136,7 @@ fn line(
         bundle,
         max_temp_c,
         max_mva,
+        emergency_mva,
     })
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Position;
+use crate::{Cable, Farm, Position};
 
 /// Everything in a case that does not change with time.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -19,6 +19,10 @@ pub struct Grid {
     pub conductors: Vec<(String, ConductorData)>,
     /// The places at which lines are rated, for those lines that have any.
     pub spans: Vec<LineSpan>,
+    /// The HVDC export cables.
+    pub cables: Vec<Cable>,
+    /// The wind farms behind them.
+    pub farms: Vec<Farm>,
 }
 
 impl Grid {
@@ -37,6 +41,8 @@ pub struct Bus {
     pub position: Option<Position>,
     /// Its nominal voltage between phases.
     pub kv: Option<f64>,
+    /// The zone that it belongs to.
+    pub zone: Option<String>,
 }
 
 /// A branch of the network.
@@ -60,6 +66,8 @@ pub struct Line {
     pub max_temp_c: Option<f64>,
     /// The limit of its other equipment, such as breakers and joints, which no rating passes.
     pub max_mva: Option<f64>,
+    /// Its fixed limit after a contingency.
+    pub emergency_mva: Option<f64>,
 }
 
 impl Line {

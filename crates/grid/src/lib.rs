@@ -7,6 +7,7 @@ mod assets;
 mod calendar;
 mod injections;
 mod intervals;
+mod offshore;
 mod position;
 mod ratings;
 mod readings;
@@ -19,6 +20,7 @@ pub use assets::{Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineS
 pub use calendar::{Calendar, CalendarError};
 pub use injections::{Basis, Injections};
 pub use intervals::{Closing, Intervals, IntervalsState, Opening};
+pub use offshore::{Burial, Cable, CableDesign, Farm, FarmWind, Layer, LayerRole, Material};
 pub use position::Position;
 pub use ratings::{Quantile, Rating, RatingForecast, Ratings, Source};
 pub use record::{Observed, Quantity, Record, Series, Weather};
