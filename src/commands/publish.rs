@@ -35,8 +35,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let survey = case.survey().map_err(bad_input)?;
     let period = args.period.select(&case.calendar, &survey)?;
     let records = case.records(&survey).map_err(bad_input)?;
-    let records =
-        records.filter(|record| !record.as_ref().is_ok_and(|record| record.time < period.start));
+    let is_over = |record: &Record| record.series.is_periodic() && record.time < period.start;
+    let records = records.filter(|record| !record.as_ref().is_ok_and(is_over));
 
     let connection = Connection::new(&args.kafka)?;
     let asked = Instant::now();

@@ -76,7 +76,8 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
     let absent = (0..table.has.len()).filter(lacks);
     let absent = match table.series {
         Series::Weather => about("stations without readings", absent.map(|i| &grid.stations[i].id)),
-        Series::Ratings => None,
+        Series::Ratings | Series::FarmPower | Series::CableSensors => None,
+        Series::Outages => return Vec::new(),
         Series::Load => about("buses without readings", absent.map(|i| &grid.buses[i].id)),
         Series::Renewables => {
             let units = absent.map(|i| &grid.generators[i]);
@@ -87,7 +88,7 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
     let gaps = (table.missing_share > NOTABLE_GAPS).then(|| {
         format!("{:.0} % of the readings from {span} are missing", 100.0 * table.missing_share)
     });
-    let others = tables.iter().filter(|t| !t.is_forecast && t.file_name != table.file_name);
+    let others = tables.iter().filter(|t| t.is_measured() && t.file_name != table.file_name);
     let others: Vec<_> = others.filter_map(|other| other.span).collect();
     let apart = (!others.is_empty() && others.iter().all(|other| span.overlap(*other).is_none()))
         .then(|| format!("covers {span}, when no other table has observations"));

@@ -9,20 +9,29 @@ use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
 use crate::table::{Format, TableFile};
 
-const TABLES: [&str; 13] = [
+const TABLES: [&str; 22] = [
     "buses",
     "lines",
     "generators",
     "stations",
     "conductors",
     "spans",
+    "cables",
+    "cable_layers",
+    "farms",
+    "power_curves",
     "weather",
     "ratings",
     "load",
     "renewables",
+    "farm_power",
+    "cable_sensors",
+    "outages",
+    "prices",
     "weather_forecast",
     "load_forecast",
     "renewables_forecast",
+    "outages_forecast",
 ];
 
 /// The listing of a case folder.

@@ -13,6 +13,7 @@ const IDLE_DRAW: f64 = 0.05;
 /// How many times its static rating or its capacity an asset's reading may be.
 const GREATEST_MULTIPLE: f64 = 20.0;
 const GREATEST_LOAD_MW: f64 = 1e6;
+const GREATEST_AMPS: f64 = 9000.0;
 
 /// Checks a reading, and gives the value to use or the reason to refuse it.
 ///
@@ -42,6 +43,10 @@ pub fn plausible(grid: &Grid, series: Series, channel: u32, value: f64) -> Resul
             unit if unit.kind == GeneratorKind::Renewable => output(unit.pmax_mw, value),
             unit => return Err(format!("generator {} is not renewable", quoted(&unit.id))),
         },
+        Series::FarmPower => output(grid.farms[index].installed_mw(), value),
+        Series::CableSensors => cable_sensor(series.quantity(channel), value),
+        Series::Outages if value == 0.0 || value == 1.0 => Ok(value),
+        Series::Outages => Err(format!("{value} is neither 1, in service, nor 0, out of it")),
     };
     checked.map_err(|cause| if SENTINELS.contains(&value) { sentinel(value) } else { cause })
 }
@@ -59,6 +64,20 @@ fn weather(quantity: Quantity, value: f64) -> Result<f64, String> {
         Quantity::AirTempC if (60.0..=140.0).contains(&value) => ": is it in °F, not °C?",
         _ => "",
     };
+    Err(format!("{value:?} is outside {} to {}{hint}", range.start(), range.end()))
+}
+
+fn cable_sensor(quantity: &str, value: f64) -> Result<f64, String> {
+    let (range, is_temperature) = match quantity {
+        "amps" => (-GREATEST_AMPS..=GREATEST_AMPS, false),
+        "ambient_c" => (-40.0..=60.0, true),
+        _ => (-40.0..=200.0, true),
+    };
+    if range.contains(&value) {
+        return Ok(value);
+    }
+    let is_kelvin = is_temperature && range.contains(&(value - 273.15));
+    let hint = if is_kelvin { ": is it in kelvin, not °C?" } else { "" };
     Err(format!("{value:?} is outside {} to {}{hint}", range.start(), range.end()))
 }
 

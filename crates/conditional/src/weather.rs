@@ -96,9 +96,7 @@ impl WeatherForecasts {
         let expected = Observed {
             time,
             weather: (0..self.stations).map(weather).collect(),
-            ratings_mva: Vec::new(),
-            load_mw: Vec::new(),
-            renewables_mw: Vec::new(),
+            ..Observed::default()
         };
         let ratings = rater.rate(0..self.lines, &expected);
         ratings.iter().map(|rating| rating.outcome_mva().map(|mva| mva as f32)).collect()

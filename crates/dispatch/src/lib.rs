@@ -46,6 +46,7 @@ pub use settings::{Settings, SettingsError};
 ///     available_mw: vec![0.0],
 ///     load_basis: Basis::Observed,
 ///     renewables_basis: Basis::Observed,
+///     outages: Default::default(),
 /// };
 /// let actual = Actual { injections, ratings: Ratings { time, lines: vec![] } };
 /// let (mut ahead, mut live) = (DayAheadState::default(), RealTimeState::default());

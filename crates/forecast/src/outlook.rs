@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::{
-    Basis, Calendar, GeneratorKind, Grid, HOUR_S, Injections, Observed, Opening, Record, Series,
-    Span, Time,
+    Basis, Calendar, GeneratorKind, Grid, HOUR_S, Injections, Observed, Opening, Outages, Record,
+    Series, Span, Time,
 };
 use serde::{Deserialize, Serialize};
 
@@ -69,6 +69,7 @@ impl Outlook {
             let expect = |channel: &Channel| channel.expect(hour, of_day);
             self.injections(
                 time,
+                opening.outages.during(hour),
                 state.load.iter().map(expect),
                 state.renewables.iter().map(expect),
             )
@@ -84,6 +85,7 @@ impl Outlook {
         };
         self.injections(
             observed.time,
+            observed.outages.clone(),
             state.load.iter_mut().zip(&observed.load_mw).map(observe),
             state.renewables.iter_mut().zip(&observed.renewables_mw).map(observe),
         )
@@ -97,6 +99,7 @@ impl Outlook {
     fn injections(
         &self,
         time: Time,
+        outages: Outages,
         load: impl Iterator<Item = Estimate>,
         renewables: impl Iterator<Item = Estimate>,
     ) -> Injections {
@@ -107,7 +110,7 @@ impl Outlook {
         }
         let has_renewables = self.capacity_mw.iter().any(|&mw| mw > 0.0);
         let renewables_basis = if has_renewables { renewables_basis } else { Basis::Observed };
-        Injections { time, load_mw, available_mw, load_basis, renewables_basis }
+        Injections { time, load_mw, available_mw, load_basis, renewables_basis, outages }
     }
 }
 
@@ -126,7 +129,7 @@ impl OutlookState {
         let channels = match record.series {
             Series::Load => &mut self.load,
             Series::Renewables => &mut self.renewables,
-            Series::Weather | Series::Ratings => return,
+            _ => return,
         };
         for &(channel, value) in &record.values {
             let new = (record.made(), value);
@@ -196,15 +199,19 @@ mod tests {
     fn observed(h: i64, mw: Option<f64>) -> Observed {
         Observed {
             time: hour(h),
-            weather: vec![],
-            ratings_mva: vec![],
             load_mw: vec![mw, None],
             renewables_mw: vec![mw],
+            ..Observed::default()
         }
     }
 
     fn opening(h: i64, forecasts: Vec<Record>) -> Opening {
-        Opening { time: hour(h), plan: Some(Span { start: hour(h), end: hour(h + 2) }), forecasts }
+        Opening {
+            time: hour(h),
+            plan: Some(Span { start: hour(h), end: hour(h + 2) }),
+            forecasts,
+            ..Opening::default()
+        }
     }
 
     fn forecast(issued: i64, time: Time, mw: f64) -> Record {

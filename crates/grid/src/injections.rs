@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::Time;
+use crate::{Outages, Time};
 
 /// What the load or renewable output of an interval rests on, best first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -42,4 +42,6 @@ pub struct Injections {
     pub load_basis: Basis,
     /// The weakest basis of any plant's available output.
     pub renewables_basis: Basis,
+    /// What is out of service.
+    pub outages: Outages,
 }

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
+use crate::outages::Switchings;
 use crate::readings::Readings;
-use crate::{Calendar, Grid, HOUR_S, Observed, Record, Revised, Series, Span, Time};
+use crate::{Calendar, Grid, HOUR_S, Observed, OutagePlan, Record, Revised, Series, Span, Time};
 
 /// The start of an hour, when forecasts are issued and schedules made.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Opening {
     /// The hour's start.
     pub time: Time,
@@ -16,6 +17,8 @@ pub struct Opening {
     pub plan: Option<Span>,
     /// The case's own forecasts that have been issued since the last opening, oldest first.
     pub forecasts: Vec<Record>,
+    /// What is out of service now, and how that is planned to change.
+    pub outages: OutagePlan,
 }
 
 /// The end of an interval, when its observations are final enough to act on.
@@ -33,7 +36,7 @@ pub struct Closing {
 #[derive(Clone, Debug)]
 pub struct Intervals {
     calendar: Calendar,
-    channels: [usize; Series::ALL.len()],
+    assets: [usize; Series::ALL.len()],
     gate_closure_s: i64,
     revision_window_h: u32,
 }
@@ -47,6 +50,7 @@ pub struct IntervalsState {
     embargoed: Vec<Record>,
     /// Closed intervals that have had readings since the last closing, as they were before.
     touched: BTreeMap<Time, Observed>,
+    switchings: Switchings,
     /// The intervals closed so far.
     closed: Option<Span>,
     planned_until: Option<Time>,
@@ -63,7 +67,7 @@ impl Intervals {
     ) -> Self {
         Self {
             calendar: calendar.clone(),
-            channels: Series::ALL.map(|series| series.channels(grid)),
+            assets: Series::ALL.map(|series| series.assets(grid)),
             gate_closure_s: i64::from(gate_closure_h) * HOUR_S,
             revision_window_h,
         }
@@ -74,6 +78,9 @@ impl Intervals {
         if record.issued.is_some() {
             state.embargoed.push(record);
             return;
+        }
+        if record.series == Series::Outages {
+            return state.switchings.report(&record);
         }
         let interval = self.calendar.interval(record.time).start;
         let closed = state.closed.filter(|closed| interval < closed.end);
@@ -87,7 +94,7 @@ impl Intervals {
             state
                 .touched
                 .entry(interval)
-                .or_insert_with(|| readings.observed(interval, self.channels));
+                .or_insert_with(|| readings.observed(interval, self.assets));
         }
         readings.upsert(&record);
     }
@@ -97,11 +104,15 @@ impl Intervals {
         let issued = |record: &mut Record| record.made() <= time;
         let mut forecasts: Vec<_> = state.embargoed.extract_if(.., issued).collect();
         forecasts.sort_by_key(|record| (record.issued, record.time));
+        for planned in forecasts.extract_if(.., |record| record.series == Series::Outages) {
+            state.switchings.plan(&planned);
+        }
+        let outages = state.switchings.expect(self.lines(), time);
 
         let start = state.planned_until.unwrap_or(time);
         let end = self.calendar.day(time.plus_s(self.gate_closure_s)).end;
         state.planned_until = Some(start.max(end));
-        Opening { time, plan: (start < end).then_some(Span { start, end }), forecasts }
+        Opening { time, plan: (start < end).then_some(Span { start, end }), forecasts, outages }
     }
 
     /// Ends the interval that starts at `time`.
@@ -109,15 +120,20 @@ impl Intervals {
         let touched = std::mem::take(&mut state.touched);
         let nothing = Readings::default();
         let observe =
-            |time| state.readings.get(&time).unwrap_or(&nothing).observed(time, self.channels);
+            |time| state.readings.get(&time).unwrap_or(&nothing).observed(time, self.assets);
         let revised = touched.into_iter().map(|(time, was)| Revised { was, now: observe(time) });
         let revised = revised.filter(|revised| revised.was != revised.now).collect();
-        let closing = Closing { observed: observe(time), revised, last };
+        let outages = state.switchings.close(self.lines(), self.calendar.interval(time));
+        let closing = Closing { observed: Observed { outages, ..observe(time) }, revised, last };
 
         let start = state.closed.map_or(time, |closed| closed.start);
         let closed = *state.closed.insert(Span { start, end: self.calendar.interval(time).end });
         state.readings = state.readings.split_off(&closed.last_hours(self.revision_window_h).start);
         closing
+    }
+
+    fn lines(&self) -> usize {
+        self.assets[Series::Ratings as usize]
     }
 }
 

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Observed, Quantity, Record, Series, Time, Weather};
+use crate::{CableSensors, Observed, Outages, Quantity, Record, Series, Time, Weather};
 
 /// Wind whose directions average to a shorter unit vector than this counts as variable.
 /// Two readings 60° apart, which is where aviation reports draw the line, give 0.866.
@@ -30,14 +30,14 @@ impl Readings {
     }
 
     /// One value a channel: the lowest rating, since a line must be safe throughout the
-    /// interval, and the mean of everything else.
-    pub(crate) fn observed(&self, time: Time, channels: [usize; Series::ALL.len()]) -> Observed {
+    /// interval, and otherwise the mean, but for what [`CableSensors`] says.
+    pub(crate) fn observed(&self, time: Time, assets: [usize; Series::ALL.len()]) -> Observed {
         let values = |series: Series, channel: usize| {
             let readings = self.0[series as usize].get(channel).map_or(&[][..], Vec::as_slice);
             readings.iter().map(|&(_, value)| value)
         };
         let each = |series: Series| {
-            (0..channels[series as usize]).map(move |channel| values(series, channel))
+            (0..assets[series as usize]).map(move |channel| values(series, channel))
         };
         let weather = |station| {
             let of =
@@ -49,13 +49,27 @@ impl Readings {
                 solar_wm2: mean(of(Quantity::SolarWm2)),
             }
         };
-        let stations = channels[Series::Weather as usize] / Quantity::ALL.len();
+        let sensors = |cable| {
+            let series = Series::CableSensors;
+            let [ambient_c, conductor_c, sheath_c, amps] = std::array::from_fn(|sensor| {
+                values(series, series.channel(cable, sensor) as usize)
+            });
+            CableSensors {
+                ambient_c: mean(ambient_c),
+                conductor_c: conductor_c.last(),
+                sheath_c: sheath_c.last(),
+                amps: mean(amps.map(|amps| amps * amps)).map(f64::sqrt),
+            }
+        };
         Observed {
             time,
-            weather: (0..stations).map(weather).collect(),
+            weather: (0..assets[Series::Weather as usize]).map(weather).collect(),
             ratings_mva: each(Series::Ratings).map(|mva| mva.reduce(f64::min)).collect(),
             load_mw: each(Series::Load).map(mean).collect(),
             renewables_mw: each(Series::Renewables).map(mean).collect(),
+            farm_power_mw: each(Series::FarmPower).map(mean).collect(),
+            cable_sensors: (0..assets[Series::CableSensors as usize]).map(sensors).collect(),
+            outages: Outages::default(),
         }
     }
 }
@@ -81,7 +95,7 @@ mod tests {
             let time = Time::from_unix_s(60 * minute);
             readings.upsert(&Record { series, issued: None, time, values: vec![(channel, value)] });
         }
-        readings.observed(Time::default(), [4, 1, 2, 0])
+        readings.observed(Time::default(), [1, 1, 2, 0, 0, 1, 0])
     }
 
     #[test]
@@ -96,6 +110,14 @@ mod tests {
             observe(Series::Ratings, 0, &[(0, 900.0), (1, 700.0), (2, 800.0)]).ratings_mva,
             [Some(700.0)]
         );
+    }
+
+    #[test]
+    fn a_cable_has_its_last_temperature_and_the_current_that_heats_as_much() {
+        let sensors = |channel| {
+            observe(Series::CableSensors, channel, &[(30, 1.0), (0, -7.0)]).cable_sensors[0]
+        };
+        assert_eq!((sensors(1).conductor_c, sensors(3).amps), (Some(1.0), Some(5.0)));
     }
 
     #[test]

@@ -4,65 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Grid, Time};
-
-/// A kind of time series. Each is a vector of numbered channels.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-pub enum Series {
-    /// Weather at the stations, with channels numbered by [`Quantity::channel`].
-    Weather,
-    /// Measured ratings in MVA, a channel per line.
-    Ratings,
-    /// Demand in MW, a channel per bus.
-    Load,
-    /// Available output in MW, a channel per generator. Only renewable ones use theirs.
-    Renewables,
-}
-
-impl Series {
-    /// Every series.
-    pub const ALL: [Self; 4] = [Self::Weather, Self::Ratings, Self::Load, Self::Renewables];
-
-    /// The name of its table.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Weather => "weather",
-            Self::Ratings => "ratings",
-            Self::Load => "load",
-            Self::Renewables => "renewables",
-        }
-    }
-
-    /// The identifier of the asset behind a channel.
-    pub fn asset(self, grid: &Grid, channel: u32) -> &str {
-        match self {
-            Self::Weather => &grid.stations[Quantity::of_channel(channel).0].id,
-            Self::Ratings => &grid.lines[channel as usize].id,
-            Self::Load => &grid.buses[channel as usize].id,
-            Self::Renewables => &grid.generators[channel as usize].id,
-        }
-    }
-
-    /// What a channel measures, with its unit.
-    pub(crate) fn quantity(self, channel: u32) -> &'static str {
-        match self {
-            Self::Weather => Quantity::of_channel(channel).1.name(),
-            Self::Ratings => "measured_mva",
-            Self::Load => "load_mw",
-            Self::Renewables => "available_mw",
-        }
-    }
-
-    /// How many channels it has on this grid.
-    pub fn channels(self, grid: &Grid) -> usize {
-        match self {
-            Self::Weather => grid.stations.len() * Quantity::ALL.len(),
-            Self::Ratings => grid.lines.len(),
-            Self::Load => grid.buses.len(),
-            Self::Renewables => grid.generators.len(),
-        }
-    }
-}
+use crate::{Outages, Series, Time};
 
 /// Something that a weather station measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -84,12 +26,7 @@ impl Quantity {
 
     /// The name of its column.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::AirTempC => "air_temp_c",
-            Self::WindSpeedMs => "wind_speed_ms",
-            Self::WindFromDeg => "wind_from_deg",
-            Self::SolarWm2 => "solar_wm2",
-        }
+        Series::Weather.quantities()[self as usize]
     }
 
     /// The values that it can take at the surface of the Earth.
@@ -104,13 +41,13 @@ impl Quantity {
 
     /// Its channel in [`Series::Weather`] at a station.
     pub fn channel(self, station: usize) -> u32 {
-        (station * Self::ALL.len() + self as usize) as u32
+        Series::Weather.channel(station, self as usize)
     }
 
     /// The station and quantity behind a channel of [`Series::Weather`].
     pub fn of_channel(channel: u32) -> (usize, Self) {
-        let channel = channel as usize;
-        (channel / Self::ALL.len(), Self::ALL[channel % Self::ALL.len()])
+        let (station, quantity) = Series::Weather.of_channel(channel);
+        (station, Self::ALL[quantity])
     }
 }
 
@@ -147,8 +84,21 @@ pub struct Weather {
     pub solar_wm2: Option<f64>,
 }
 
+/// What was measured at a cable in one interval. Any part of it may be unknown.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct CableSensors {
+    /// The mean temperature of the undisturbed soil.
+    pub ambient_c: Option<f64>,
+    /// The last reading of the conductor's temperature.
+    pub conductor_c: Option<f64>,
+    /// The last reading of the sheath's temperature.
+    pub sheath_c: Option<f64>,
+    /// The root mean square of the current.
+    pub amps: Option<f64>,
+}
+
 /// All that was observed in one interval, with `None` for each gap.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Observed {
     /// The start of the interval.
     pub time: Time,
@@ -160,18 +110,28 @@ pub struct Observed {
     pub load_mw: Vec<Option<f64>>,
     /// Available renewable output, by generator.
     pub renewables_mw: Vec<Option<f64>>,
+    /// Measured power on offer, by wind farm.
+    pub farm_power_mw: Vec<Option<f64>>,
+    /// By cable.
+    pub cable_sensors: Vec<CableSensors>,
+    /// What was out of service.
+    pub outages: Outages,
 }
 
 impl Observed {
-    /// One series, by channel.
-    pub(crate) fn channels(&self, series: Series) -> Vec<Option<f64>> {
+    /// One series, by channel. Outages are no readings of an interval, and give none.
+    pub fn channels(&self, series: Series) -> Vec<Option<f64>> {
         let quantities =
             |at: &Weather| [at.air_temp_c, at.wind_speed_ms, at.wind_from_deg, at.solar_wm2];
+        let sensors = |at: &CableSensors| [at.ambient_c, at.conductor_c, at.sheath_c, at.amps];
         match series {
             Series::Weather => self.weather.iter().flat_map(quantities).collect(),
             Series::Ratings => self.ratings_mva.clone(),
             Series::Load => self.load_mw.clone(),
             Series::Renewables => self.renewables_mw.clone(),
+            Series::FarmPower => self.farm_power_mw.clone(),
+            Series::CableSensors => self.cable_sensors.iter().flat_map(sensors).collect(),
+            Series::Outages => Vec::new(),
         }
     }
 }

@@ -121,9 +121,7 @@ mod tests {
             let observed = Observed {
                 time: hour(h),
                 weather: vec![Weather { air_temp_c: reading(h), ..Weather::default() }],
-                ratings_mva: Vec::new(),
-                load_mw: Vec::new(),
-                renewables_mw: Vec::new(),
+                ..Observed::default()
             };
             past.observe(&calendar, &observed);
         }

@@ -190,15 +190,8 @@ impl Alerts {
                 format!("station {} is silent", station.id)
             });
         }
-        let any = |values: &[Option<f64>]| values.iter().any(Option::is_some);
-        let heard = [
-            (Series::Weather, observed.weather.iter().any(reports)),
-            (Series::Ratings, any(&observed.ratings_mva)),
-            (Series::Load, any(&observed.load_mw)),
-            (Series::Renewables, any(&observed.renewables_mw)),
-        ];
-        self.topics
-            .extend(heard.into_iter().filter_map(|(series, heard)| heard.then_some((series, now))));
+        let heard = |series: &Series| observed.channels(*series).iter().any(Option::is_some);
+        self.topics.extend(Series::ALL.into_iter().filter(heard).map(|series| (series, now)));
         for (&series, &heard) in &self.topics {
             let topic = Input { series, forecast: false };
             conditions.note(silent(heard), Condition::SilentTopic, topic, || {
@@ -226,7 +219,7 @@ mod tests {
                 weather,
                 ratings_mva: vec![None],
                 load_mw: vec![load, None],
-                renewables_mw: vec![],
+                ..Observed::default()
             };
             let alerts = alerts.step(&grid(), &observed, Conditions::default());
             alerts.iter().map(|alert| alert.to_string()[21..].to_owned()).collect::<Vec<_>>()

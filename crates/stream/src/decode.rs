@@ -4,12 +4,12 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ampstream_case::plausible;
-use ampstream_grid::{Grid, Quantity, Record, Series, Time};
+use ampstream_grid::{Grid, Record, Series, Time};
 use serde::de::DeserializeOwned;
 
 use crate::Input;
 use crate::fields::Stamp;
-use crate::input::{Power, Ratings, Watermark, Weather};
+use crate::input::{CableSensors, Outages, Power, Ratings, Watermark, Weather};
 use crate::output::{Fault, Reason};
 
 /// The largest message that is read: a reading for each of some 20,000 lines.
@@ -17,6 +17,8 @@ pub const MAX_MESSAGE_BYTES: usize = 512 * 1024;
 
 /// The farthest that a forecast may reach beyond its issue.
 const MAX_LEAD_H: i64 = 16 * 24;
+/// The farthest ahead that an outage may be planned.
+const MAX_NOTICE_H: i64 = 366 * 24;
 
 /// What a message held.
 #[derive(Debug, PartialEq)]
@@ -60,29 +62,40 @@ impl Decoder {
         let series = input.series;
         let by_asset =
             |(asset, value): (String, Option<f64>)| Some(self.reading(series, &asset, 0, value?));
+        let of_asset = |asset: &str, values: [Option<f64>; 4]| {
+            let reading = |(value, offset): (Option<f64>, u32)| {
+                Some(self.reading(series, asset, offset, value?))
+            };
+            values.into_iter().zip(0..).filter_map(reading).collect()
+        };
         let (issued, time, readings): (_, _, Vec<_>) = match series {
             Series::Weather => {
-                let message: Weather = parse(json)?;
-                let values = [
-                    message.air_temp_c,
-                    message.wind_speed_ms,
-                    message.wind_from_deg,
-                    message.solar_wm2,
-                ];
-                let reading = |(quantity, value): (Quantity, Option<f64>)| {
-                    Some(self.reading(series, &message.station, quantity as u32, value?))
+                let at: Weather = parse(json)?;
+                let values = [at.air_temp_c, at.wind_speed_ms, at.wind_from_deg, at.solar_wm2];
+                (at.issued, at.time, of_asset(&at.station, values))
+            }
+            Series::CableSensors => {
+                let at: CableSensors = parse(json)?;
+                let values = [at.ambient_c, at.conductor_c, at.sheath_c, at.amps];
+                (None, at.time, of_asset(&at.cable, values))
+            }
+            Series::Outages => {
+                let message: Outages = parse(json)?;
+                let change = |kind, first| {
+                    move |(asset, on): (&String, &bool)| {
+                        Ok((first + self.first_channel(kind, asset)?, f64::from(*on)))
+                    }
                 };
-                (
-                    message.issued,
-                    message.time,
-                    Quantity::ALL.into_iter().zip(values).filter_map(reading).collect(),
-                )
+                let lines = message.line_in_service.iter().map(change(Series::Ratings, 0));
+                let units = (message.generator_in_service.iter())
+                    .map(change(Series::Renewables, self.grid.lines.len() as u32));
+                (message.issued, message.time, lines.chain(units).collect())
             }
             Series::Ratings => {
                 let message: Ratings = parse(json)?;
                 (None, message.time, message.mva.into_iter().filter_map(by_asset).collect())
             }
-            Series::Load | Series::Renewables => {
+            Series::Load | Series::Renewables | Series::FarmPower => {
                 let message: Power = parse(json)?;
                 (
                     message.issued,
@@ -114,16 +127,17 @@ impl Decoder {
         offset: u32,
         value: f64,
     ) -> Result<(u32, f64), Fault> {
-        let first = self.channels[series as usize].get(asset);
-        let channel = offset
-            + first.ok_or_else(|| {
-                Reason::UnknownAsset.because(format!("the case has no `{asset}`"))
-            })?;
+        let channel = offset + self.first_channel(series, asset)?;
         let value = plausible(&self.grid, series, channel, value);
         Ok((
             channel,
             value.map_err(|why| Reason::Implausible.because(format!("`{asset}`: {why}")))?,
         ))
+    }
+
+    fn first_channel(&self, series: Series, asset: &str) -> Result<u32, Fault> {
+        let unknown = || Reason::UnknownAsset.because(format!("the case has no `{asset}`"));
+        self.channels[series as usize].get(asset).copied().ok_or_else(unknown)
     }
 }
 
@@ -132,20 +146,23 @@ fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, Fault> {
 }
 
 fn check_times(input: Input, issued: Option<Stamp>, Stamp(time): Stamp) -> Result<(), Fault> {
+    let lead_h = if input.series == Series::Outages { MAX_NOTICE_H } else { MAX_LEAD_H };
     match issued {
         None if input.forecast => Err(Reason::Malformed.because("a forecast needs `issued`")),
         Some(_) if !input.forecast => {
             Err(Reason::Malformed.because("only a forecast topic takes `issued`"))
         }
-        Some(Stamp(issued)) if time > issued.plus_hours(MAX_LEAD_H) => Err(Reason::TooEarly
-            .because(format!("{time} is more than {MAX_LEAD_H} hours after its issue"))),
+        Some(Stamp(issued)) if time > issued.plus_hours(lead_h) => {
+            Err(Reason::TooEarly
+                .because(format!("{time} is more than {lead_h} hours after its issue")))
+        }
         _ => Ok(()),
     }
 }
 
 #[cfg(test)]
 pub(crate) mod tests {
-    use ampstream_grid::{Bus, Line, Position, Station};
+    use ampstream_grid::{Bus, Generator, Line, Position, Station};
 
     use super::*;
     use crate::encode;
@@ -159,7 +176,7 @@ pub(crate) mod tests {
             buses: ["A", "B"].map(|id| Bus { id: id.into(), ..Bus::default() }).into(),
             lines: vec![Line { id: "L".into(), static_mva: 100.0, ..Line::default() }],
             stations: ["north", "south"].map(|id| Station { id: id.into(), position }).into(),
-            generators: vec![],
+            generators: vec![Generator { id: "L".into(), ..Generator::default() }],
             ..Grid::default()
         })
     }
@@ -170,6 +187,7 @@ pub(crate) mod tests {
         let records = [
             (Series::Weather, None, vec![(4, 21.3), (6, 0.1 + 0.2)]),
             (Series::Ratings, None, vec![(0, 120.0)]),
+            (Series::Outages, Some(time.plus_hours(-1000)), vec![(0, 1.0), (1, 0.0)]),
             (Series::Load, Some(time.plus_hours(-12)), vec![(0, -1.0), (1, 2.0 / 3.0)]),
         ];
         for (series, issued, values) in records {

@@ -12,6 +12,8 @@ fn the_published_schemas_are_those_of_the_types() {
         ("in.weather", schema_for!(input::Weather)),
         ("in.ratings", schema_for!(input::Ratings)),
         ("in.power", schema_for!(input::Power)),
+        ("in.cable-sensors", schema_for!(input::CableSensors)),
+        ("in.outages", schema_for!(input::Outages)),
         ("in.watermark", schema_for!(input::Watermark)),
         ("out.ratings", schema_for!(output::Ratings<'_>)),
         ("out.forecasts", schema_for!(output::Forecast<'_>)),

@@ -16,24 +16,30 @@ pub struct Input {
 }
 
 impl Input {
-    /// Every input topic. Ratings are the one series that nobody else forecasts.
+    /// Every input topic.
     pub fn all() -> impl Iterator<Item = Self> {
         let both = |series| [false, true].map(|forecast| Self { series, forecast });
         Series::ALL
             .into_iter()
             .flat_map(both)
-            .filter(|input| !(input.forecast && input.series == Series::Ratings))
+            .filter(|input| !input.forecast || input.series.has_forecast())
     }
 
     /// The topic that carries a record.
     pub fn of(record: &Record) -> Self {
         Self { series: record.series, forecast: record.issued.is_some() }
     }
+
+    /// Whether it carries observations of interval after interval, which can be late or missing.
+    pub(crate) fn is_measured(self) -> bool {
+        !self.forecast && self.series.is_periodic()
+    }
 }
 
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "in.{}{}", self.series.name(), if self.forecast { "-forecast" } else { "" })
+        let series = self.series.name().replace('_', "-");
+        write!(f, "in.{series}{}", if self.forecast { "-forecast" } else { "" })
     }
 }
 

@@ -53,8 +53,7 @@ pub enum RaterError {
 ///     time: calendar.parse("2024-01-15T18:00")?,
 ///     weather: vec![cold_northerly],
 ///     ratings_mva: vec![None],
-///     load_mw: vec![None; 2],
-///     renewables_mw: vec![],
+///     ..Observed::default()
 /// };
 /// let rating = rater.rate(0..1, &observed)[0];
 /// assert_eq!(rating.source, Source::Weather);

@@ -59,9 +59,7 @@ fn at_midnight(weather: &[Weather]) -> Observed {
     Observed {
         time: calendar().parse("2024-03-21").unwrap(),
         weather: weather.to_vec(),
-        ratings_mva: vec![],
-        load_mw: vec![],
-        renewables_mw: vec![],
+        ..Observed::default()
     }
 }
 

@@ -83,7 +83,7 @@ impl Args {
         let given = self.ratings.clone().map(|path| table_in(&path, "ratings").unwrap_or(path));
         let ratings = match given.or_else(|| table_in(&self.forecasts, "ratings")) {
             Some(ratings) => ratings,
-            None => case.ratings_file().map_err(bad_input)?.ok_or_else(|| {
+            None => case.table_file("ratings").map_err(bad_input)?.ok_or_else(|| {
                 bad_input(
                     "the case has no ratings table to score against: give --ratings, such as the \
                      result folder of a replay",

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use ampstream_grid::{Grid, Position, Quantity, Series, Station};
 
+use super::columns::key_columns;
 use crate::folder::Folder;
 use crate::problems::Problems;
 use crate::table::{Layout, Table, TableFile};
@@ -39,7 +40,7 @@ fn check_cells(file: &TableFile, series: Series, times: &[&'static str]) -> Resu
     let mut table = Table::with_layout(file, &layout)?;
     let station = Station { id: String::new(), position: Position { lat_deg: 0.0, lon_deg: 0.0 } };
     let anywhere = Grid { stations: vec![station], ..Grid::default() };
-    let others = if series == Series::Weather { Vec::new() } else { table.other_columns() };
+    let others = if key_columns(series).is_empty() { table.other_columns() } else { Vec::new() };
     // Without the assets' names, a column is taken to hold readings once it has shown a number.
     let mut holds_readings = vec![false; others.len()];
     while table.next_row() {

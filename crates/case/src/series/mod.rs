@@ -1,6 +1,7 @@
 //! The series tables: their [`rows`] are put in [`order`], and then surveyed or merged.
 
 pub(crate) mod clock;
+mod columns;
 mod gaps;
 mod gridless;
 mod merge;

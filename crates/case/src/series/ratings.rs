@@ -1,22 +1,16 @@
 //! A table of measured ratings, read apart from the other series.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use ampstream_grid::{Record, Series};
 
 use super::order::Ordered;
 use super::rows::Source;
-use crate::folder::Folder;
 use crate::table::TableFile;
 use crate::{Case, Problems};
 
 impl Case {
-    /// The file of its `ratings` table, if it has one.
-    pub fn ratings_file(&self) -> Result<Option<PathBuf>, Problems> {
-        Ok(Folder::list(&self.folder)?.table(Series::Ratings.name())?.map(|file| file.path))
-    }
-
     /// Hands each record of a file laid out like its `ratings` table to `take`, in time order, and
     /// gives the warnings.
     pub fn read_ratings(

@@ -1,19 +1,16 @@
 //! The checked rows of one series table, in the order of its file.
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
-use ampstream_grid::{GeneratorKind, Grid, Quantity, Record, Series};
+use ampstream_grid::{Grid, Record, Series};
 use jiff::tz::TimeZone;
 
 use super::clock::{self, Candidates, Sequences};
-use crate::names::{Names, resembling};
-use crate::problems::{Problems, listed, quoted};
+use super::columns::{asset_columns, asset_table, key_columns, quantity_columns};
+use crate::names::Names;
+use crate::problems::{Problems, quoted};
 use crate::table::{Layout, Table, TableFile};
 use crate::{limits, plausible};
-
-/// How many unknown columns are compared with the assets' names, which is slow on a large grid.
-const SUSPECTS: usize = 20;
 
 /// A series table, and all that it takes to read it.
 pub(super) struct Source {
@@ -30,6 +27,16 @@ pub(super) struct Row {
     pub record: Record,
 }
 
+/// A column of a long table that names assets.
+struct Key {
+    column: usize,
+    /// What it names, such as `station`.
+    noun: &'static str,
+    names: Names,
+    /// The number, in the series, of the first asset that it can name.
+    first: usize,
+}
+
 pub(super) struct Rows {
     pub table: Table,
     /// How many rows have been read, with or without readings.
@@ -37,71 +44,92 @@ pub(super) struct Rows {
     series: Series,
     grid: Arc<Grid>,
     zone: TimeZone,
-    assets: Names,
     time: Option<usize>,
     issued: Option<usize>,
-    station: Option<usize>,
-    /// Each channel that has a column, in order, and that column. For weather, the channels are
-    /// those of the first station.
+    keys: Vec<Key>,
+    /// Each channel that has a column, in order, and that column. In a long table, the channels are
+    /// those of the first asset.
     channels: Vec<(u32, usize)>,
     sequences: Sequences,
+}
+
+impl Key {
+    fn all(table: &mut Table, source: &Source, ids: &[&str]) -> Vec<Self> {
+        let nouns = key_columns(source.series);
+        let lines = source.grid.lines.len();
+        let key = |&noun: &&'static str| {
+            let assets = match noun {
+                "line" => 0..lines,
+                "generator" => lines..ids.len(),
+                _ => 0..ids.len(),
+            };
+            let (first, names) = (assets.start, ids[assets].iter().copied().collect());
+            Some(Self { column: table.column(noun)?, noun, names, first })
+        };
+        let keys: Vec<_> = nouns.iter().filter_map(key).collect();
+        if keys.is_empty() {
+            table.give_up(format!("has none of the columns {}", nouns.join(", ")));
+        }
+        keys
+    }
 }
 
 impl Rows {
     pub fn open(source: &Source) -> Result<Self, Problems> {
         let Source { series, ref grid, .. } = *source;
-        let ids = asset_ids(grid, series);
-        let assets: Names = ids.iter().copied().collect();
-        let is_weather = series == Series::Weather;
+        let ids = (0..series.assets(grid)).map(|a| series.asset(grid, series.channel(a, 0)));
+        let ids: Vec<_> = ids.collect();
         if ids.is_empty() {
-            let table = if is_weather { "stations" } else { "generators" };
-            let cause = format!("needs a {table} table that lists the {table}");
+            let cause = format!("needs a {0} table that lists the {0}", asset_table(series));
             return Err(Problems::of_file(&source.file.name, cause));
         }
-
         let mut required = vec!["time"];
         required.extend(source.is_forecast.then_some("issued"));
-        required.extend(is_weather.then_some("station"));
-        let quantities = Quantity::ALL.map(Quantity::name);
-        let layout = match is_weather {
-            true => Layout { required: &required, optional: &quantities, assets: None },
-            false => Layout { required: &required, optional: &[], assets: Some(&assets) },
-        };
-        let mut table = Table::with_layout(&source.file, &layout)?;
-        let channels = match is_weather {
-            true => quantity_columns(&mut table),
-            false => asset_columns(&mut table, source, &ids, &assets),
+        let (table, channels, keys) = match key_columns(series) {
+            [] => {
+                let assets: Names = ids.iter().copied().collect();
+                let layout = Layout { required: &required, optional: &[], assets: Some(&assets) };
+                let mut table = Table::with_layout(&source.file, &layout)?;
+                let channels = asset_columns(&mut table, source, &ids, &assets);
+                (table, channels, Vec::new())
+            }
+            nouns => {
+                let mut optional = series.quantities().to_vec();
+                if nouns.len() == 1 { &mut required } else { &mut optional }.extend(nouns);
+                let layout = Layout { required: &required, optional: &optional, assets: None };
+                let mut table = Table::with_layout(&source.file, &layout)?;
+                let channels = quantity_columns(&mut table, series);
+                let keys = Key::all(&mut table, source, &ids);
+                (table, channels, keys)
+            }
         };
         Ok(Self {
             time: table.column("time"),
             issued: table.column("issued"),
-            station: table.column("station"),
             table,
             count: 0,
             series,
             grid: Arc::clone(grid),
             zone: source.zone.clone(),
-            assets,
+            sequences: Sequences::new(if keys.is_empty() { 1 } else { ids.len() }),
+            keys,
             channels,
-            sequences: Sequences::new(if is_weather { ids.len() } else { 1 }),
         })
     }
 
     /// The column from which a channel is read.
     pub fn column_of(&self, channel: u32) -> Option<usize> {
-        let channel = match self.series {
-            Series::Weather => Quantity::of_channel(channel).1.channel(0),
-            _ => channel,
-        };
+        let is_wide = self.keys.is_empty();
+        let channel = if is_wide { channel } else { self.series.of_channel(channel).1 as u32 };
         self.channels.iter().find(|&&(found, _)| found == channel).map(|&(_, column)| column)
     }
 
     fn record(&mut self) -> Option<Record> {
         let time = self.candidates(self.time?);
         let issued = self.issued.map_or(Some(None), |column| self.candidates(column).map(Some));
-        let station = self.station.map_or(Some(0), |column| self.station(column));
-        let values = self.values(station.unwrap_or(0));
-        let (issued, time) = self.sequences.place(station?, self.table.row(), issued?, time?);
+        let asset = if self.keys.is_empty() { Some(0) } else { self.asset() };
+        let values = self.values(asset.unwrap_or(0));
+        let (issued, time) = self.sequences.place(asset?, self.table.row(), issued?, time?);
         if let Some(row) = self.sequences.take_doubtful_row() {
             let cause = "is in the hour that the clocks repeat, and the rows are not in time \
                          order to tell which pass is meant: give the times an offset";
@@ -119,18 +147,41 @@ impl Rows {
         clock::candidates(stamp, &self.zone).map_or_else(|e| self.table.refuse(column, e), Some)
     }
 
-    fn station(&mut self, column: usize) -> Option<usize> {
-        let id = self.table.text(column)?;
-        self.assets.find(&id).or_else(|| {
-            self.table.refuse(column, format!("{} is not in the stations table", quoted(&id)))
+    /// The asset that a row of a long table names, in just one of the key columns.
+    fn asset(&mut self) -> Option<usize> {
+        let mut filled = self.keys.iter().filter(|key| !self.table.is_missing(key.column));
+        let key = match (filled.next(), filled.next()) {
+            (Some(key), Some(other)) => {
+                let cause = format!("the row names a {} too: give each its own row", key.noun);
+                return self.table.refuse(other.column, cause);
+            }
+            (key, _) => key.or(self.keys.first())?,
+        };
+        let id = self.table.text(key.column)?;
+        key.names.find(&id).map(|asset| key.first + asset).or_else(|| {
+            let cause = format!("{} is not in the {}s table", quoted(&id), key.noun);
+            self.table.refuse(key.column, cause)
         })
     }
 
-    fn values(&mut self, station: usize) -> Vec<(u32, f64)> {
-        let first_channel = Quantity::ALL[0].channel(station);
+    /// A cell's number. A state of service must be given, and may be a word.
+    fn reading(&mut self, column: usize) -> Option<f64> {
+        if self.series != Series::Outages || self.table.is_number(column) {
+            return self.table.number(column);
+        }
+        match self.table.text(column)?.to_lowercase().as_str() {
+            "true" | "yes" => Some(1.0),
+            "false" | "no" => Some(0.0),
+            other => self.table.refuse(column, format!("{} is neither 1 nor 0", quoted(other))),
+        }
+    }
+
+    fn values(&mut self, asset: usize) -> Vec<(u32, f64)> {
+        let first_channel = self.series.channel(asset, 0);
         let mut values = Vec::with_capacity(self.channels.len());
-        for &(channel, column) in &self.channels {
-            let Some(value) = self.table.number(column) else { continue };
+        for at in 0..self.channels.len() {
+            let (channel, column) = self.channels[at];
+            let Some(value) = self.reading(column) else { continue };
             let channel = first_channel + channel;
             match plausible(&self.grid, self.series, channel, value) {
                 Ok(value) => values.push((channel, value)),
@@ -153,78 +204,4 @@ impl Iterator for Rows {
         }
         None
     }
-}
-
-/// The identifiers of the assets that a series is about.
-fn asset_ids(grid: &Grid, series: Series) -> Vec<&str> {
-    match series {
-        Series::Weather => grid.stations.iter().map(|station| &*station.id).collect(),
-        Series::Ratings => grid.lines.iter().map(|line| &*line.id).collect(),
-        Series::Load => grid.buses.iter().map(|bus| &*bus.id).collect(),
-        Series::Renewables => grid.generators.iter().map(|unit| &*unit.id).collect(),
-    }
-}
-
-fn quantity_columns(table: &mut Table) -> Vec<(u32, usize)> {
-    let found = |quantity: Quantity| Some((quantity.channel(0), table.column(quantity.name())?));
-    let channels: Vec<_> = Quantity::ALL.into_iter().filter_map(found).collect();
-    if channels.is_empty() {
-        let names = Quantity::ALL.map(Quantity::name).join(", ");
-        table.give_up(format!("has none of the columns {names}"));
-    }
-    for needed in [Quantity::AirTempC, Quantity::WindSpeedMs].map(Quantity::name) {
-        if table.column(needed).is_none() {
-            table.warn(format!("has no column `{needed}`, without which ratings fall back"));
-        }
-    }
-    channels
-}
-
-fn asset_columns(
-    table: &mut Table,
-    source: &Source,
-    ids: &[&str],
-    assets: &Names,
-) -> Vec<(u32, usize)> {
-    let noun = match source.series {
-        Series::Ratings => "line",
-        Series::Load => "bus",
-        _ => "renewable generator",
-    };
-    let takes_readings = |asset: usize| {
-        source.series != Series::Renewables
-            || source.grid.generators[asset].kind == GeneratorKind::Renewable
-    };
-    let mut columns = HashMap::new();
-    let mut unknown = Vec::new();
-    for (column, heading) in table.other_columns() {
-        match assets.find(&heading) {
-            Some(asset) if !takes_readings(asset) => {
-                table.refuse_at(None, Some(column), "this generator is not renewable");
-            }
-            Some(asset) if columns.insert(asset, column).is_some() => {
-                table.refuse_at(None, Some(column), "appears twice");
-            }
-            Some(_) => {}
-            None => unknown.push((column, heading)),
-        }
-    }
-
-    for (column, heading) in unknown.iter().take(SUSPECTS) {
-        let lacking = (0..ids.len()).filter(|&a| takes_readings(a) && !columns.contains_key(&a));
-        if let Some(id) = resembling(heading, lacking.map(|asset| ids[asset])) {
-            let cause = format!("names no {noun}: is it {}, which has no column?", quoted(id));
-            table.refuse_at(None, Some(*column), cause);
-        }
-    }
-    let unknown = listed(unknown.iter().map(|(_, heading)| heading));
-    if columns.is_empty() {
-        let found = unknown.map(|headings| format!(" (it has {headings})")).unwrap_or_default();
-        table.give_up(format!("has no column that is named after a {noun}{found}"));
-    } else if let Some(unknown) = unknown {
-        table.warn(format!("columns that name no {noun}, and are not read: {unknown}"));
-    }
-    let mut channels: Vec<_> = columns.into_iter().map(|(a, column)| (a as u32, column)).collect();
-    channels.sort_unstable();
-    channels
 }

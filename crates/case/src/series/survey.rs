@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Calendar, Quantity, Series, Span, Time};
+use ampstream_grid::{Calendar, Series, Span, Time};
 
 use super::gaps::{self, Stretches};
 use super::order::Ordered;
@@ -48,17 +48,24 @@ pub struct TableSurvey {
     pub(super) stretches: Stretches,
 }
 
+impl TableSurvey {
+    /// Whether it holds observations of interval after interval.
+    pub(crate) fn is_measured(&self) -> bool {
+        !self.is_forecast && self.series.is_periodic()
+    }
+}
+
 impl Survey {
-    /// From the first interval that has an observation to the last.
+    /// From the first interval that has an observation to the last. Outages do not stretch it.
     pub fn span(&self) -> Option<Span> {
-        self.tables.iter().filter(|t| !t.is_forecast).filter_map(|t| t.span).reduce(hull)
+        self.tables.iter().filter(|table| table.is_measured()).filter_map(|t| t.span).reduce(hull)
     }
 
     pub(crate) fn of(case: &Case) -> Result<Self, Problems> {
         let folder = Folder::list(&case.folder)?;
         let grid = Arc::new(case.grid.clone());
         let observed = Series::ALL.map(|series| (series, false));
-        let forecast = [Series::Weather, Series::Load, Series::Renewables].map(|s| (s, true));
+        let forecast = Series::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| (s, true));
         let mut problems = Problems::default();
         let (mut tables, mut warnings) = (Vec::new(), Vec::new());
         for (series, is_forecast) in observed.into_iter().chain(forecast) {
@@ -71,8 +78,9 @@ impl Survey {
                 warnings.extend(problems.absorb(verdict).unwrap_or_default());
             }
         }
-        let observations = tables.iter().filter(|table| !table.is_forecast);
-        problems.absorb(gaps::check(observations).and_then(|()| gaps::check(tables.iter())));
+        let periodic = tables.iter().filter(|table| table.series.is_periodic());
+        let observations = periodic.clone().filter(|table| !table.is_forecast);
+        problems.absorb(gaps::check(observations).and_then(|()| gaps::check(periodic)));
         warnings.extend(advice::on_series(&grid, &tables));
         problems.or(Self { tables, warnings })
     }
@@ -111,7 +119,8 @@ fn survey(
         _ => records as i64,
     };
     let expected = slots as f64 * last_slot.iter().flatten().count() as f64;
-    let per_asset = if source.series == Series::Weather { Quantity::ALL.len() } else { 1 };
+    let missing_share = 1.0 - filled as f64 / expected.max(1.0);
+    let per_asset = source.series.quantities().len();
     let has: Vec<_> = last_slot.chunks(per_asset).map(|c| c.iter().any(Option::is_some)).collect();
     let table = TableSurvey {
         series: source.series,
@@ -120,7 +129,7 @@ fn survey(
         rows: ordered.rows.count,
         span,
         assets: has.iter().filter(|&&has| has).count(),
-        missing_share: 1.0 - filled as f64 / expected.max(1.0),
+        missing_share: if source.series.is_periodic() { missing_share } else { 0.0 },
         is_in_order,
         has,
         file: source.file.clone(),

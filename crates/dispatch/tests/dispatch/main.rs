@@ -77,6 +77,7 @@ impl Run {
             available_mw: self.grid.generators.iter().map(available).collect(),
             load_basis: Basis::Forecast,
             renewables_basis: Basis::Persistence,
+            outages: Default::default(),
         }
     }
 

@@ -192,7 +192,7 @@ impl Intake {
         self.state
             .partitions
             .iter()
-            .filter(move |(id, partition)| !id.input.forecast && silent(partition))
+            .filter(move |(id, partition)| id.input.is_measured() && silent(partition))
             .map(|(&id, _)| id)
     }
 
@@ -276,8 +276,8 @@ impl Intake {
         Ok(())
     }
 
-    fn check_in_time(&self, Arrival { record, .. }: &Arrival) -> Result<(), Fault> {
-        let Some(closed) = self.state.closed.filter(|_| record.issued.is_none()) else {
+    fn check_in_time(&self, Arrival { partition, record, .. }: &Arrival) -> Result<(), Fault> {
+        let Some(closed) = self.state.closed.filter(|_| partition.input.is_measured()) else {
             return Ok(());
         };
         let oldest = closed.last_hours(self.timing.revision_window_h).start;
@@ -349,7 +349,7 @@ impl Intake {
             self.state
                 .partitions
                 .iter()
-                .filter(|(id, _)| !id.input.forecast)
+                .filter(|(id, _)| id.input.is_measured())
                 .map(|(_, partition)| partition)
         };
         let held = || observing().flat_map(Partition::held_times).copied();
@@ -359,7 +359,8 @@ impl Intake {
             return;
         };
 
-        let observed = self.state.waiting.iter().filter(|arrival| arrival.record.issued.is_none());
+        let observed =
+            self.state.waiting.iter().filter(|arrival| arrival.partition.input.is_measured());
         let times = observed.map(|arrival| arrival.record.time).chain(held());
         let earliest =
             times.filter(|&time| time >= anchor.plus_hours(-MAX_AHEAD_H)).min().unwrap_or(anchor);
