@@ -54,7 +54,7 @@ impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
         );
         let actuals = estimates.clone().flat_map(Either::right).zip(ratings, cx).map(
             |((injections, last), rated)| {
-                (Arc::new(Actual { injections, ratings: rated.ratings.clone() }), last)
+                (Arc::new(Actual::new(injections, rated.ratings.clone())), last)
             },
         );
         (estimates.flat_map(Either::left), actuals)

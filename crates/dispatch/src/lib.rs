@@ -4,28 +4,38 @@
 //! from that schedule as cheaply as the actual ratings, load and renewables allow.
 
 mod day_ahead;
+mod factors;
 mod horizon;
+mod limits;
 mod messages;
 mod network;
 mod operation;
+mod part;
 mod period;
 mod policy;
 mod real_time;
+mod security;
 mod settings;
 mod solver;
+mod topologies;
 mod window;
 
-use ampstream_grid::{Calendar, Generator, Grid};
+use std::sync::Arc;
+
+use ampstream_grid::{Calendar, Generator, Grid, Line};
 
 pub use day_ahead::DayAheadState;
-pub use messages::{Actual, Costs, Dispatch, Outcome, PlannedHour, Schedule};
+pub use messages::{
+    Actual, Costs, Dispatch, Outcome, Outlook, Overload, PlannedHour, Prices, Schedule, Trial,
+};
 use network::Network;
 pub use network::NetworkError;
 pub use policy::{Policy, UnknownPolicy};
 pub use real_time::RealTimeState;
 pub use settings::{Settings, SettingsError};
+use topologies::Topologies;
 
-/// Both stages of dispatch for one grid. It never changes, so all policies and workers share it.
+/// Both stages of dispatch for one grid. No call affects another, so all policies and workers share it.
 ///
 /// ```
 /// use ampstream_dispatch::{Actual, DayAheadState, Dispatcher, Policy, RealTimeState, Settings};
@@ -48,7 +58,7 @@ pub use settings::{Settings, SettingsError};
 ///     renewables_basis: Basis::Observed,
 ///     outages: Default::default(),
 /// };
-/// let actual = Actual { injections, ratings: Ratings { time, lines: vec![] } };
+/// let actual = Actual::new(injections, Ratings { time, lines: vec![] });
 /// let (mut ahead, mut live) = (DayAheadState::default(), RealTimeState::default());
 /// let schedule = dispatcher.review(Policy::Oracle, &mut ahead, &actual, true);
 /// let dispatches = dispatcher.redispatch(&mut live, schedule.as_ref(), Some(&actual));
@@ -57,7 +67,8 @@ pub use settings::{Settings, SettingsError};
 /// ```
 #[derive(Debug)]
 pub struct Dispatcher {
-    network: Network,
+    topologies: Topologies,
+    lines: Vec<Line>,
     generators: Vec<Generator>,
     calendar: Calendar,
     settings: Settings,
@@ -71,10 +82,32 @@ impl Dispatcher {
         settings: &Settings,
     ) -> Result<Self, NetworkError> {
         Ok(Self {
-            network: Network::new(grid)?,
+            topologies: Topologies::new(Network::new(grid.buses.len(), &grid.lines)?),
+            lines: grid.lines.clone(),
             generators: grid.generators.clone(),
             calendar: calendar.clone(),
             settings: settings.clone(),
         })
+    }
+
+    /// The island of each bus while these lines are out, numbered from 0 in the order of the buses.
+    pub fn islands(&self, lines_out: &[usize]) -> Vec<usize> {
+        self.network(lines_out).island.clone()
+    }
+
+    /// The share of an injection at each bus that crosses `line` on its way to the first bus of
+    /// the island, while these lines are out.
+    pub fn shift_factors(&self, line: usize, lines_out: &[usize]) -> Vec<f64> {
+        self.network(lines_out).shift_factors([(line, 1.0)])
+    }
+
+    /// The lines whose loss would split an island. N-1 security leaves them out.
+    pub fn bridges(&self) -> Vec<usize> {
+        let network = self.network(&[]);
+        (0..self.lines.len()).filter(|&line| network.detour(line).is_none()).collect()
+    }
+
+    fn network(&self, lines_out: &[usize]) -> Arc<Network> {
+        self.topologies.without(lines_out).unwrap_or_else(|| self.topologies.unconnected())
     }
 }

@@ -10,12 +10,51 @@ pub struct Actual {
     pub injections: Injections,
     /// What each line could carry.
     pub ratings: Ratings,
+    /// The dynamic emergency rating of each line that has one. It may be empty.
+    pub emergency_mva: Vec<Option<f64>>,
+    /// What is expected of the next intervals, in order, for real time to look ahead to.
+    pub coming: Vec<Outlook>,
 }
 
 impl Actual {
+    /// An interval with no dynamic emergency ratings, and nothing expected of the next ones.
+    pub fn new(injections: Injections, ratings: Ratings) -> Self {
+        Self { injections, ratings, emergency_mva: Vec::new(), coming: Vec::new() }
+    }
+
     pub(crate) fn limit_mva(&self) -> Vec<f64> {
         self.ratings.lines.iter().map(|rating| rating.mva).collect()
     }
+}
+
+/// What an hour or a coming interval is planned with.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Outlook {
+    /// The load, the renewable output on offer, and the outages.
+    pub injections: Injections,
+    /// By line.
+    pub limit_mva: Vec<f64>,
+}
+
+/// What a little more would cost or save. All are zero where a failed solve held the outputs.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct Prices {
+    /// The cost of one more MW of load, by bus. It lies within the shedding price, either way.
+    pub nodal_per_mwh: Vec<f64>,
+    /// The saving from one more MW of a line's limits, by line, and never negative. Parallel lines
+    /// that are full together share it equally.
+    pub congestion_per_mwh: Vec<f64>,
+}
+
+/// A line that the loss of another would take beyond its emergency rating.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Overload {
+    /// The line at risk.
+    pub line: usize,
+    /// The line whose loss would be the worst for it.
+    pub outage: usize,
+    /// How far beyond the rating its flow would be.
+    pub excess_mw: f64,
 }
 
 /// How the solve of an hour or an interval ended, best first.
@@ -58,6 +97,12 @@ pub struct PlannedHour {
     pub limit_mva: Vec<f64>,
     /// By generator, renewable ones included.
     pub output_mw: Vec<f64>,
+    /// By line, positive from its `from_bus`.
+    pub flow_mw: Vec<f64>,
+    /// The prices of the schedule.
+    pub prices: Prices,
+    /// With N-1 security, the lines that the schedule leaves insecure.
+    pub overloads: Vec<Overload>,
     /// The planned load that the schedule leaves unserved. Only real time charges for shedding.
     pub shed_mw: f64,
     /// The expected renewable output that the schedule leaves untaken.
@@ -85,6 +130,10 @@ pub struct Dispatch {
     pub spilled_mw: Vec<f64>,
     /// By line, positive from its `from_bus`.
     pub flow_mw: Vec<f64>,
+    /// The prices of real time, surcharges included.
+    pub prices: Prices,
+    /// With N-1 security, the lines that are left insecure.
+    pub overloads: Vec<Overload>,
     /// Renewable output that was on offer and not taken.
     pub curtailed_mw: f64,
     /// What the schedule meant to leave untaken.
@@ -102,6 +151,23 @@ pub struct Dispatch {
     /// How the schedule's solve ended.
     pub planned_outcome: Outcome,
     /// How the real-time solve ended.
+    pub outcome: Outcome,
+}
+
+/// How one hour would go, on its own.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Trial {
+    /// By generator.
+    pub output_mw: Vec<f64>,
+    /// By line, positive from its `from_bus`.
+    pub flow_mw: Vec<f64>,
+    /// The load left unserved.
+    pub shed_mw: f64,
+    /// Its prices.
+    pub prices: Prices,
+    /// What the hour would cost.
+    pub costs: Costs,
+    /// How the solve ended.
     pub outcome: Outcome,
 }
 

@@ -1,8 +1,11 @@
 //! The DC power flow: islands, flows and shift factors from one sparse factorisation.
 
-use ampstream_grid::{Grid, Line};
-use clarabel::algebra::CscMatrix;
-use clarabel::qdldl::{QDLDLFactorisation, QDLDLSettings};
+use std::sync::OnceLock;
+
+use ampstream_grid::Line;
+
+use crate::factors::Factors;
+use crate::security::Contingencies;
 
 /// A pivot this small beside the largest susceptance counts as zero.
 const SINGULAR_PIVOT: f64 = 1e-12;
@@ -19,60 +22,105 @@ pub enum NetworkError {
     Singular,
 }
 
+/// What the power flow needs of a line.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Branch {
+    pub(crate) from_bus: usize,
+    pub(crate) to_bus: usize,
+    /// Zero while the line is out of service.
+    pub(crate) susceptance: f64,
+    pub(crate) static_mva: f64,
+}
+
+impl Branch {
+    /// Its two buses, in an order that parallel lines share.
+    pub(crate) fn corridor(&self) -> (usize, usize) {
+        (self.from_bus.min(self.to_bus), self.from_bus.max(self.to_bus))
+    }
+
+    /// The difference between its ends of a quantity that is given by bus.
+    pub(crate) fn across(&self, by_bus: &[f64]) -> f64 {
+        by_bus[self.from_bus] - by_bus[self.to_bus]
+    }
+
+    pub(crate) fn is_in_service(&self) -> bool {
+        self.susceptance != 0.0
+    }
+}
+
 /// The lines of a grid. The first bus of each island is its reference, and takes up any imbalance.
 #[derive(Debug)]
 pub(crate) struct Network {
-    pub(crate) lines: Vec<Line>,
+    /// By line.
+    pub(crate) branches: Vec<Branch>,
     /// By bus, numbered from 0.
     pub(crate) island: Vec<usize>,
     /// By island.
     pub(crate) references: Vec<usize>,
+    pub(crate) contingencies: OnceLock<Contingencies>,
     susceptance: Factors,
 }
 
 impl Network {
-    pub(crate) fn new(grid: &Grid) -> Result<Self, NetworkError> {
-        if let Some(line) = grid.lines.iter().find(|line| !line.x_pu.recip().is_finite()) {
+    pub(crate) fn new(buses: usize, lines: &[Line]) -> Result<Self, NetworkError> {
+        if let Some(line) = lines.iter().find(|line| !line.x_pu.recip().is_finite()) {
             return Err(NetworkError::ZeroReactance(line.id.clone()));
         }
-        let (island, references) = islands(grid);
+        let branch = |&Line { from_bus, to_bus, x_pu, static_mva, .. }: &Line| Branch {
+            from_bus,
+            to_bus,
+            susceptance: x_pu.recip(),
+            static_mva,
+        };
+        Self::factorised(buses, lines.iter().map(branch).collect())
+    }
+
+    /// The same network with these lines out of service.
+    pub(crate) fn without(
+        &self,
+        lines: impl IntoIterator<Item = usize>,
+    ) -> Result<Self, NetworkError> {
+        let mut branches = self.branches.clone();
+        lines.into_iter().for_each(|line| branches[line].susceptance = 0.0);
+        Self::factorised(self.island.len(), branches)
+    }
+
+    fn factorised(buses: usize, branches: Vec<Branch>) -> Result<Self, NetworkError> {
+        let links: Vec<&Branch> =
+            branches.iter().filter(|b| b.is_in_service() && b.from_bus != b.to_bus).collect();
+        let (island, references) = islands(buses, &links);
         let is_reference = |bus: usize| references[island[bus]] == bus;
 
         // The upper triangle, in which a reference bus keeps only a diagonal entry.
-        let largest = grid.lines.iter().map(|line| line.x_pu.recip().abs()).fold(1.0, f64::max);
+        let largest = links.iter().map(|link| link.susceptance.abs()).fold(1.0, f64::max);
         let mut entries: Vec<_> = references.iter().map(|&bus| (bus, bus, largest)).collect();
-        for line in grid.lines.iter().filter(|line| line.from_bus != line.to_bus) {
-            let (i, j) = (line.from_bus.min(line.to_bus), line.from_bus.max(line.to_bus));
-            let b = line.x_pu.recip();
+        for link in links {
+            let ((i, j), b) = (link.corridor(), link.susceptance);
             let stamp = [(i, i, b), (j, j, b), (i, j, -b)].into_iter();
             entries.extend(stamp.filter(|&(i, j, _)| !is_reference(i) && !is_reference(j)));
         }
-        let susceptance = Factors::new(island.len(), entries)
+        let susceptance = Factors::new(buses, entries)
             .filter(|factors| factors.pivots.iter().all(|d| d.abs() > SINGULAR_PIVOT * largest))
             .ok_or(NetworkError::Singular)?;
-        Ok(Self { lines: grid.lines.clone(), island, references, susceptance })
+        Ok(Self { branches, island, references, contingencies: OnceLock::new(), susceptance })
     }
 
     /// The flow on each line, for a net injection at each bus.
     pub(crate) fn flows_mw(&self, injection_mw: Vec<f64>) -> Vec<f64> {
         let angle = self.angles(injection_mw);
-        let flow = |line: &Line| (angle[line.from_bus] - angle[line.to_bus]) / line.x_pu;
-        self.lines.iter().map(flow).collect()
+        // Adding zero keeps an idle line from showing a negative zero.
+        self.branches.iter().map(|b| b.susceptance * b.across(&angle) + 0.0).collect()
     }
 
-    /// The share of an injection at each bus that crosses `line` on its way to the reference.
-    pub(crate) fn shift_factors(&self, line: usize) -> Vec<f64> {
-        let line = &self.lines[line];
+    /// What an injection at each bus, on its way to the reference, adds to a weighted sum of flows.
+    pub(crate) fn shift_factors(&self, lines: impl IntoIterator<Item = (usize, f64)>) -> Vec<f64> {
         let mut ends = vec![0.0; self.island.len()];
-        ends[line.from_bus] += line.x_pu.recip();
-        ends[line.to_bus] -= line.x_pu.recip();
+        for (line, weight) in lines {
+            let branch = &self.branches[line];
+            ends[branch.from_bus] += weight * branch.susceptance;
+            ends[branch.to_bus] -= weight * branch.susceptance;
+        }
         self.angles(ends)
-    }
-
-    /// The two buses of a line, in an order that its parallel lines share.
-    pub(crate) fn corridor(&self, line: usize) -> (usize, usize) {
-        let Line { from_bus, to_bus, .. } = self.lines[line];
-        (from_bus.min(to_bus), from_bus.max(to_bus))
     }
 
     fn angles(&self, mut injection: Vec<f64>) -> Vec<f64> {
@@ -84,15 +132,15 @@ impl Network {
 }
 
 /// The island of each bus, and the first bus of each island.
-fn islands(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
-    let mut neighbours = vec![Vec::new(); grid.buses.len()];
-    for line in &grid.lines {
-        neighbours[line.from_bus].push(line.to_bus);
-        neighbours[line.to_bus].push(line.from_bus);
+fn islands(buses: usize, links: &[&Branch]) -> (Vec<usize>, Vec<usize>) {
+    let mut neighbours = vec![Vec::new(); buses];
+    for link in links {
+        neighbours[link.from_bus].push(link.to_bus);
+        neighbours[link.to_bus].push(link.from_bus);
     }
-    let mut island = vec![None; grid.buses.len()];
+    let mut island = vec![None; buses];
     let mut references = Vec::new();
-    for first in 0..island.len() {
+    for first in 0..buses {
         if island[first].is_some() {
             continue;
         }
@@ -105,46 +153,4 @@ fn islands(grid: &Grid) -> (Vec<usize>, Vec<usize>) {
         references.push(first);
     }
     (island.into_iter().flatten().collect(), references)
-}
-
-/// The `L·D·Lᵀ` factors of a symmetric matrix. QDLDL's own solve needs exclusive access, which
-/// workers that share a network cannot give.
-#[derive(Debug, Default)]
-struct Factors {
-    order: Vec<usize>,
-    /// The entries of `L` below its diagonal as (row, column, value), column by column.
-    lower: Vec<(usize, usize, f64)>,
-    pivots: Vec<f64>,
-}
-
-impl Factors {
-    fn new(size: usize, upper: Vec<(usize, usize, f64)>) -> Option<Self> {
-        if size == 0 {
-            return Some(Self::default());
-        }
-        let (rows, columns, values) = upper.into_iter().collect();
-        let matrix = CscMatrix::new_from_triplets(size, size, rows, columns, values);
-        // Regularisation would overwrite the negative pivots of negative reactances.
-        let settings = QDLDLSettings { regularize_enable: false, ..Default::default() };
-        let QDLDLFactorisation { perm: order, L: l, D: pivots, .. } =
-            QDLDLFactorisation::new(&matrix, Some(settings)).ok()?;
-        let lower = (0..size)
-            .flat_map(|column| (l.colptr[column]..l.colptr[column + 1]).map(move |k| (column, k)))
-            .map(|(column, k)| (order[l.rowval[k]], order[column], l.nzval[k]))
-            .collect();
-        Some(Self { order, lower, pivots })
-    }
-
-    fn solve(&self, mut x: Vec<f64>) -> Vec<f64> {
-        for &(row, column, value) in &self.lower {
-            x[row] -= value * x[column];
-        }
-        for (&i, pivot) in self.order.iter().zip(&self.pivots) {
-            x[i] /= pivot;
-        }
-        for &(row, column, value) in self.lower.iter().rev() {
-            x[column] -= value * x[row];
-        }
-        x
-    }
 }

@@ -1,10 +1,12 @@
 //! How the grid runs in one period.
 
 use crate::Dispatcher;
-use crate::period::{Period, Range};
+use crate::network::Network;
+use crate::period::{Origins, Period, Range};
 use crate::solver::DUST_MW;
 
 /// A balanced operating point.
+#[derive(Default)]
 pub(crate) struct Operation {
     /// By generator.
     pub(crate) output_mw: Vec<f64>,
@@ -28,6 +30,7 @@ impl Dispatcher {
     /// The operation that has these outputs and serves this much of each bus's load.
     pub(crate) fn operation(
         &self,
+        network: &Network,
         load_mw: &[f64],
         served_mw: &[f64],
         output_mw: Vec<f64>,
@@ -39,7 +42,7 @@ impl Dispatcher {
         Operation {
             shed_mw: unserved_mw(1.0),
             spilled_mw: unserved_mw(-1.0),
-            flow_mw: self.network.flows_mw(self.injections_mw(served_mw, &output_mw)),
+            flow_mw: network.flows_mw(self.injections_mw(served_mw, &output_mw)),
             output_mw,
         }
     }
@@ -55,8 +58,8 @@ impl Dispatcher {
 
     /// A safe operation that needs no solver. It keeps the previous outputs, scales supply or load
     /// down until each island balances, and then scales both until no line is overloaded.
-    pub(crate) fn hold(&self, period: &Period, previous_mw: Option<&[f64]>) -> Operation {
-        let island = &self.network.island;
+    pub(crate) fn hold(&self, period: &Period, previous_mw: Option<&Origins>) -> Operation {
+        let (network, island) = (&*period.network, &period.network.island);
         let load_mw: Vec<f64> = period
             .injections
             .load_mw
@@ -66,12 +69,13 @@ impl Dispatcher {
         let total_mw = load_mw.iter().fold(0.0, |sum, mw| sum + mw.max(0.0));
         let held_mw: Vec<f64> = (self.ranges(period, previous_mw).iter().enumerate())
             .map(|(g, range)| {
-                previous_mw.map_or(range.ceiling_mw, |mw| mw[g].min(range.ceiling_mw))
+                previous_mw
+                    .map_or(range.ceiling_mw, |mw| mw[g].unwrap_or(0.0).min(range.ceiling_mw))
             })
             .map(|mw| mw.clamp(0.0, total_mw))
             .collect();
 
-        let mut supply_mw = vec![0.0; self.network.references.len()];
+        let mut supply_mw = vec![0.0; network.references.len()];
         let mut demand_mw = supply_mw.clone();
         for (unit, mw) in self.generators.iter().zip(&held_mw) {
             supply_mw[island[unit.bus]] += mw;
@@ -90,7 +94,7 @@ impl Dispatcher {
             let served_mw: Vec<f64> = (island.iter().zip(&load_mw))
                 .map(|(&i, &mw)| scaled(mw, i, if mw > 0.0 { &demand_mw } else { &supply_mw }))
                 .collect();
-            self.operation(&load_mw, &served_mw, output_mw)
+            self.operation(network, &load_mw, &served_mw, output_mw)
         };
 
         let balanced_mw: Vec<f64> =
@@ -98,7 +102,7 @@ impl Dispatcher {
         let mut safe_mw = balanced_mw.clone();
         let flows_mw = delivering(&balanced_mw).flow_mw;
         for ((line, flow_mw), limit_mva) in
-            self.network.lines.iter().zip(flows_mw).zip(period.limit_mva)
+            network.branches.iter().zip(flows_mw).zip(period.limit_mva)
         {
             let (i, limit_mva) = (island[line.from_bus], limit_mva.max(0.0));
             if flow_mw.abs() > limit_mva + DUST_MW {

@@ -1,19 +1,27 @@
 //! What one hour or interval asks for, and what each way of meeting it costs.
 
-use ampstream_grid::{Generator, GeneratorKind, Injections};
+use std::sync::Arc;
+
+use ampstream_grid::{Generator, GeneratorKind, HOUR_S, Injections, Time};
 
 use crate::Dispatcher;
-use crate::solver::DUST_MW;
+use crate::network::Network;
+use crate::solver::{DUST_MW, TOLERANCE_MW};
 
-/// How far a result may stray from a rating, a ramp or the balance of an island.
-pub(crate) const TOLERANCE_MW: f64 = 1e-4;
+/// The output from which each generator ramps: none for a unit that was out of service.
+pub(crate) type Origins = [Option<f64>];
 
 /// One planned hour, or one interval of real time.
-#[derive(Clone, Copy)]
 pub(crate) struct Period<'a> {
     pub(crate) injections: &'a Injections,
     /// By line.
     pub(crate) limit_mva: &'a [f64],
+    /// By line, with N-1 security.
+    pub(crate) emergency_mva: Option<&'a [f64]>,
+    /// The lines in service.
+    pub(crate) network: Arc<Network>,
+    /// Whether the outages leave flows undefined. `network` then has no line in service.
+    pub(crate) is_singular: bool,
     /// In real time, the outputs from which it costs extra to move.
     pub(crate) scheduled_mw: Option<&'a [f64]>,
     pub(crate) length_h: f64,
@@ -69,15 +77,20 @@ impl Offer {
 
 impl Period<'_> {
     /// The range of generator `g`, narrowed by its ramp if the previous outputs are given.
-    pub(crate) fn range(&self, g: usize, unit: &Generator, previous_mw: Option<&[f64]>) -> Range {
+    pub(crate) fn range(&self, g: usize, unit: &Generator, previous_mw: Option<&Origins>) -> Range {
+        if self.is_out(g) {
+            return Range { floor_mw: 0.0, ceiling_mw: 0.0 };
+        }
         if unit.kind == GeneratorKind::Renewable {
             let ceiling_mw = self.injections.available_mw[g].max(0.0).min(unit.pmax_mw);
             return Range { floor_mw: 0.0, ceiling_mw };
         }
         let mut range = Range { floor_mw: unit.pmin_mw, ceiling_mw: unit.pmax_mw };
-        if let Some((previous_mw, ramp_mw)) = previous_mw.zip(self.ramp_mw(unit)) {
-            range.floor_mw = range.floor_mw.max(previous_mw[g] - ramp_mw);
-            range.ceiling_mw = range.ceiling_mw.min(previous_mw[g] + ramp_mw);
+        if let Some((previous_mw, ramp_mw)) =
+            previous_mw.and_then(|mw| mw[g]).zip(self.ramp_mw(unit))
+        {
+            range.floor_mw = range.floor_mw.max(previous_mw - ramp_mw);
+            range.ceiling_mw = range.ceiling_mw.min(previous_mw + ramp_mw);
         }
         range
     }
@@ -88,16 +101,49 @@ impl Period<'_> {
         ramp_mw_per_h.map(|ramp| ramp * self.length_h)
     }
 
+    /// What the next period ramps from, if this one has these outputs.
+    pub(crate) fn origins(&self, output_mw: &[f64]) -> Vec<Option<f64>> {
+        output_mw.iter().enumerate().map(|(g, &mw)| (!self.is_out(g)).then_some(mw)).collect()
+    }
+
+    pub(crate) fn end(&self) -> Time {
+        self.injections.time.plus_s((self.length_h * HOUR_S as f64).round() as i64)
+    }
+
+    fn is_out(&self, g: usize) -> bool {
+        self.injections.outages.generators.binary_search(&g).is_ok()
+    }
+
     /// Whether the loads and limits are numbers that a solver can work with.
     pub(crate) fn is_sound(&self) -> bool {
-        self.injections.load_mw.iter().all(|mw| mw.is_finite())
+        !self.is_singular
+            && self.injections.load_mw.iter().all(|mw| mw.is_finite())
             && self.injections.available_mw.iter().chain(self.limit_mva).all(|&mw| mw >= 0.0)
     }
 }
 
 impl Dispatcher {
+    /// An hour to be scheduled.
+    pub(crate) fn period<'a>(
+        &self,
+        injections: &'a Injections,
+        limit_mva: &'a [f64],
+        emergency_mva: Option<&'a [f64]>,
+    ) -> Period<'a> {
+        let network = self.topologies.without(&injections.outages.lines);
+        Period {
+            injections,
+            limit_mva,
+            emergency_mva,
+            is_singular: network.is_none(),
+            network: network.unwrap_or_else(|| self.topologies.unconnected()),
+            scheduled_mw: None,
+            length_h: 1.0,
+        }
+    }
+
     /// What each MWh above and below its schedule adds to a unit's own cost.
-    pub(crate) fn surcharges_per_mwh(&self, unit: &Generator) -> (f64, f64) {
+    pub fn surcharges_per_mwh(&self, unit: &Generator) -> (f64, f64) {
         let cost = match unit.kind {
             GeneratorKind::Controllable => unit.cost_per_mwh.abs(),
             GeneratorKind::Renewable => 0.0,
@@ -106,7 +152,7 @@ impl Dispatcher {
     }
 
     /// The range of every generator.
-    pub(crate) fn ranges(&self, period: &Period, previous_mw: Option<&[f64]>) -> Vec<Range> {
+    pub(crate) fn ranges(&self, period: &Period, previous_mw: Option<&Origins>) -> Vec<Range> {
         let units = self.generators.iter().enumerate();
         units.map(|(g, unit)| period.range(g, unit, previous_mw)).collect()
     }
@@ -123,12 +169,15 @@ impl Dispatcher {
     pub(crate) fn broken_ramps(
         &self,
         period: &Period,
-        before_mw: &[f64],
+        before_mw: &Origins,
         after_mw: &[f64],
     ) -> Vec<(usize, f64)> {
         (self.generators.iter().enumerate())
             .filter_map(|(g, unit)| Some((g, period.ramp_mw(unit)?)))
-            .filter(|&(g, ramp_mw)| (after_mw[g] - before_mw[g]).abs() > ramp_mw + DUST_MW)
+            .filter(|&(g, ramp_mw)| {
+                before_mw[g].is_some_and(|mw| (after_mw[g] - mw).abs() > ramp_mw + DUST_MW)
+                    && !period.is_out(g)
+            })
             .collect()
     }
 

@@ -24,6 +24,9 @@ pub enum Policy {
     Ambient,
     /// A quantile of the rating forecast.
     Quantile(Quantile),
+    /// Limits and loads that the caller chooses from prices, and hands to
+    /// [`Dispatcher::schedule`](crate::Dispatcher::schedule).
+    CostOptimal,
     /// The actual ratings, with the forecast load and renewables.
     TrueRating,
     /// The actual ratings, load and renewables.
@@ -38,10 +41,11 @@ impl Policy {
 
     fn all() -> impl Iterator<Item = Self> {
         let quantiles = Quantile::all().map(Self::Quantile);
-        [Self::Static, Self::Ambient]
-            .into_iter()
-            .chain(quantiles)
-            .chain([Self::TrueRating, Self::Oracle])
+        [Self::Static, Self::Ambient].into_iter().chain(quantiles).chain([
+            Self::CostOptimal,
+            Self::TrueRating,
+            Self::Oracle,
+        ])
     }
 
     fn name(self) -> &'static str {
@@ -49,6 +53,7 @@ impl Policy {
             Self::Static => "static",
             Self::Ambient => "ambient",
             Self::Quantile(quantile) => quantile.name(),
+            Self::CostOptimal => "cost-optimal",
             Self::TrueRating => "true-rating",
             Self::Oracle => "oracle",
         }
@@ -85,7 +90,7 @@ mod tests {
     fn names_read_back_and_a_wrong_one_lists_them() {
         let error = "q5".parse::<Policy>().unwrap_err().to_string();
         assert!(error.starts_with("`q5` is no policy: choose from static, ambient, q00_5, q01,"));
-        assert!(error.ends_with("q99, true-rating, oracle"));
+        assert!(error.ends_with("q99, cost-optimal, true-rating, oracle"));
         for policy in Policy::all() {
             assert_eq!(policy.to_string().parse(), Ok(policy));
         }

@@ -2,10 +2,11 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use ampstream_grid::Time;
+use ampstream_grid::{Basis, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::horizon::{Handover, Operated};
+use crate::part::Solved;
 use crate::period::Period;
 use crate::{Actual, Costs, Dispatch, Dispatcher, PlannedHour, Schedule};
 
@@ -32,38 +33,70 @@ impl Dispatcher {
     ) -> Vec<Dispatch> {
         let hours = schedule.into_iter().flat_map(|schedule| &schedule.hours);
         state.planned.extend(hours.map(|hour| (hour.time, hour.clone())));
-        state.waiting.extend(actual.cloned());
 
         let mut dispatches = Vec::new();
-        while let Some(actual) = state.waiting.front() {
-            let hour = self.calendar.hour(actual.injections.time).start;
-            state.planned.retain(|&time, _| time >= hour);
-            if let Some(planned) = state.planned.get(&hour) {
-                dispatches.extend(self.dispatch(&mut state.handover, planned, actual));
-            } else if state.planned.is_empty() {
-                break;
-            }
-            state.waiting.pop_front();
+        let mut waiting = std::mem::take(&mut state.waiting);
+        while waiting.front().is_some_and(|actual| self.take_up(state, actual, &mut dispatches)) {
+            waiting.pop_front();
         }
+        let must_wait =
+            |actual: &&Actual| !waiting.is_empty() || !self.take_up(state, actual, &mut dispatches);
+        let left = actual.filter(must_wait);
+        waiting.extend(left.cloned());
+        state.waiting = waiting;
         dispatches
+    }
+
+    /// Dispatches an interval or drops it, unless its schedule is still to come: then returns false.
+    fn take_up(
+        &self,
+        state: &mut RealTimeState,
+        actual: &Actual,
+        done: &mut Vec<Dispatch>,
+    ) -> bool {
+        let RealTimeState { handover, planned, .. } = state;
+        let hour = self.calendar.hour(actual.injections.time).start;
+        planned.retain(|&time, _| time >= hour);
+        if let Some(this_hour) = planned.get(&hour) {
+            done.push(self.dispatch(handover, this_hour, planned, actual));
+        }
+        !planned.is_empty()
     }
 
     fn dispatch(
         &self,
         handover: &mut Handover,
         planned: &PlannedHour,
+        schedule: &BTreeMap<Time, PlannedHour>,
         actual: &Actual,
-    ) -> Option<Dispatch> {
-        let period = Period {
-            injections: &actual.injections,
-            limit_mva: &actual.limit_mva(),
-            scheduled_mw: Some(&planned.output_mw),
-            length_h: self.calendar.step_h(),
+    ) -> Dispatch {
+        // Beyond the end of the schedule, its last hour stands in.
+        let interval = |injections, limit_mva, emergency_mva| {
+            let period = self.period(injections, limit_mva, emergency_mva);
+            let latest = schedule.range(..=period.injections.time).next_back();
+            let scheduled_mw = Some(&latest.map_or(planned, |(_, hour)| hour).output_mw[..]);
+            Period { scheduled_mw, length_h: self.calendar.step_h(), ..period }
         };
-        let operated = self.operate(handover, &[period]).pop()?;
-        let costs = self.costs(&planned.output_mw, &operated);
-        let Operated { operation, outcome, .. } = operated;
-        Some(Dispatch {
+        let (limit_mva, headroom) = (actual.limit_mva(), self.headroom(actual));
+        let emergency_mva = self.emergency_limits(&limit_mva, &headroom);
+        let period = interval(&actual.injections, &limit_mva, emergency_mva.as_deref());
+
+        let coming: Vec<_> = (actual.coming.iter().take(self.settings.look_ahead_intervals))
+            .map(|next| (next, self.emergency_limits(&next.limit_mva, &headroom)))
+            .collect();
+        let mut end = period.end();
+        let coming: Vec<Period> = (coming.iter())
+            .map(|(next, mva)| interval(&next.injections, &next.limit_mva, mva.as_deref()))
+            .take_while(|next| {
+                let follows = std::mem::replace(&mut end, next.end()) == next.injections.time;
+                follows && next.is_sound() && next.injections.load_basis != Basis::Unknown
+            })
+            .collect();
+
+        let operated = self.operate_first(handover, &period, &coming);
+        let costs = self.costs(&period, &operated);
+        let Operated { solved: Solved { operation, prices, overloads }, outcome, .. } = operated;
+        Dispatch {
             time: actual.injections.time,
             scheduled_mw: planned.output_mw.clone(),
             curtailed_mw: self.curtailed_mw(&period, &operation.output_mw),
@@ -71,6 +104,8 @@ impl Dispatcher {
             shed_mw: operation.shed_mw,
             spilled_mw: operation.spilled_mw,
             flow_mw: operation.flow_mw,
+            prices,
+            overloads,
             planned_curtailed_mw: planned.curtailed_mw,
             costs,
             planned_load_basis: planned.load_basis,
@@ -79,12 +114,14 @@ impl Dispatcher {
             renewables_basis: actual.injections.renewables_basis,
             planned_outcome: planned.outcome,
             outcome,
-        })
+        }
     }
 
-    fn costs(&self, scheduled_mw: &[f64], operated: &Operated) -> Costs {
-        let Operated { operation, tripped_mw, .. } = operated;
-        let length_h = self.calendar.step_h();
+    /// What a period cost. One without a schedule is its own.
+    pub(crate) fn costs(&self, period: &Period, operated: &Operated) -> Costs {
+        let Operated { solved: Solved { operation, .. }, tripped_mw, .. } = operated;
+        let scheduled_mw = period.scheduled_mw.unwrap_or(&operation.output_mw);
+        let length_h = period.length_h;
         let lost_mw = operation.shed_mw.iter().sum::<f64>() + tripped_mw;
         let shed = length_h * self.settings.shed_cost_per_mwh * lost_mw;
         let mut costs = Costs { shed, ..Costs::default() };

@@ -105,7 +105,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     Memory::Conditional(model, recent) => model.observe(recent, &ratings),
                 }
                 let injections = outlook.observe(&mut injections, &closing.observed);
-                let actual = Actual { injections, ratings: ratings.clone() };
+                let actual = Actual::new(injections, ratings.clone());
                 for (policy, day_ahead, real_time) in &mut policies {
                     let schedule = dispatcher.review(*policy, day_ahead, &actual, last);
                     let dispatched =

@@ -1,4 +1,4 @@
-//! One call of Clarabel, on some of a program's columns.
+//! The general solver: Clarabel, on the whole program.
 
 use clarabel::algebra::CscMatrix;
 use clarabel::solver::{
@@ -10,26 +10,12 @@ use super::{DUST_MW, Failure, Program};
 /// Clarabel sees power per unit of this base, and prices as they are.
 const BASE_MW: f64 = 100.0;
 
-/// How Clarabel goes about a solve.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Effort {
-    /// To tight tolerances, without scaling or iterative refinement.
-    Quick,
-    /// To tight tolerances, with both.
-    Careful,
-    /// To its own tolerances, for a problem on which the tight ones are out of reach.
-    Plain,
-}
+/// A smaller weight is rounding error.
+const NEGLIGIBLE_WEIGHT: f64 = 1e-11;
 
-pub(super) enum Answer {
-    /// The program holds the new levels and shadow prices.
-    Optimal,
-    /// The free columns cannot satisfy the rows, as these weights on the rows prove.
-    Infeasible { ray: Vec<f64> },
-}
-
-impl Effort {
-    fn settings(self) -> DefaultSettings<f64> {
+impl Program {
+    /// Solves to tight tolerances, or to Clarabel's own where those are out of reach.
+    pub(super) fn solve_by_interior_point(&mut self) -> Result<(), Failure> {
         let plain = DefaultSettings {
             verbose: false,
             presolve_enable: false,
@@ -38,87 +24,60 @@ impl Effort {
             reduced_tol_feas: 1e-7,
             ..DefaultSettings::default()
         };
-        if self == Self::Plain {
-            return plain;
-        }
-        DefaultSettings {
+        let tight = DefaultSettings {
             tol_gap_abs: 1e-9,
             tol_gap_rel: 1e-12,
             tol_feas: 1e-10,
-            equilibrate_enable: self == Self::Careful,
-            iterative_refinement_enable: self == Self::Careful,
-            ..plain
-        }
+            ..plain.clone()
+        };
+        self.call_clarabel(tight).or_else(|_| self.call_clarabel(plain))
     }
-}
 
-impl Program {
-    /// Optimises the `free` columns, with the others held at their levels.
-    pub(super) fn solve_for(&mut self, free: &[bool], effort: Effort) -> Result<Answer, Failure> {
-        let chosen: Vec<usize> = (0..free.len()).filter(|&j| free[j]).collect();
-        let n = chosen.len();
-
-        // Equalities come first. A row that holds whatever the free columns do is left out.
-        let mut order: Vec<usize> = (0..self.rows.len()).collect();
-        order.sort_by_key(|&r| !self.rows[r].is_equality);
-        let mut entries = vec![Vec::new(); free.len()];
-        let (mut kept, mut b) = (Vec::new(), Vec::new());
-        for r in order {
-            let row = &self.rows[r];
-            let (mut slack_mw, mut is_constant) = (row.bound_mw, true);
-            for &(j, weight) in &row.terms {
-                if free[j] {
-                    entries[j].push((kept.len(), weight));
-                    is_constant = false;
-                } else {
-                    slack_mw -= weight * self.level_mw[j];
-                }
-            }
-            if !(is_constant && row.holds(slack_mw, DUST_MW)) {
-                kept.push(r);
-                b.push(slack_mw / BASE_MW);
-            }
-        }
+    fn call_clarabel(&mut self, settings: DefaultSettings<f64>) -> Result<(), Failure> {
+        // Equalities come first. A row without columns is left out if it holds.
+        let terms = |r: usize| self.rows[r].terms().filter(|(_, x)| x.abs() > NEGLIGIBLE_WEIGHT);
+        let mut kept: Vec<usize> = (0..self.rows.len())
+            .filter(|&r| {
+                terms(r).next().is_some() || !self.rows[r].holds(-self.rows[r].bound_mw, DUST_MW)
+            })
+            .collect();
+        kept.sort_by_key(|&r| !self.rows[r].is_equality);
         let equalities = kept.iter().filter(|&&r| self.rows[r].is_equality).count();
 
+        let n = self.columns.len();
+        let mut entries = vec![Vec::new(); n];
+        for (i, &r) in kept.iter().enumerate() {
+            terms(r).for_each(|(j, weight)| entries[j].push((i, weight)));
+        }
+        let mut b: Vec<f64> = kept.iter().map(|&r| self.rows[r].bound_mw / BASE_MW).collect();
         let (mut starts, mut rows, mut weights) = (vec![0], Vec::new(), Vec::new());
-        let mut p = CscMatrix::identity(n);
-        for (k, &j) in chosen.iter().enumerate() {
-            let bounds = [(b.len(), -1.0), (b.len() + 1, 1.0)];
-            b.extend([0.0, self.columns[j].width_mw / BASE_MW]);
-            for &(row, weight) in entries[j].iter().chain(&bounds) {
+        for (column, entries) in self.columns.iter().zip(entries) {
+            for (row, weight) in entries.into_iter().chain([(b.len(), -1.0), (b.len() + 1, 1.0)]) {
                 rows.push(row);
                 weights.push(weight);
             }
             starts.push(rows.len());
-            p.nzval[k] = self.columns[j].slope * BASE_MW;
+            b.extend([0.0, column.width_mw / BASE_MW]);
         }
-        p.dropzeros();
-        let q: Vec<f64> = chosen.iter().map(|&j| self.columns[j].price).collect();
         let a = CscMatrix::new(b.len(), n, starts, rows, weights);
+        let mut p = CscMatrix::identity(n);
+        p.nzval = self.columns.iter().map(|column| column.slope * BASE_MW).collect();
+        p.dropzeros();
+        let q: Vec<f64> = self.columns.iter().map(|column| column.price).collect();
         let cones = [ZeroConeT(equalities), NonnegativeConeT(b.len() - equalities)];
 
         let mut solver =
-            DefaultSolver::new(&p, &q, &a, &b, &cones, effort.settings()).map_err(|_| Failure)?;
+            DefaultSolver::new(&p, &q, &a, &b, &cones, settings).map_err(|_| Failure)?;
         solver.solve();
         let solution = solver.solution;
-        let mut duals = vec![0.0; self.rows.len()];
-        for (&r, &z) in kept.iter().zip(&solution.z) {
-            duals[r] = z;
+        if !matches!(solution.status, SolverStatus::Solved | SolverStatus::AlmostSolved) {
+            return Err(Failure);
         }
-        match solution.status {
-            SolverStatus::Solved | SolverStatus::AlmostSolved => {
-                for (&j, x) in chosen.iter().zip(solution.x) {
-                    self.level_mw[j] = self.columns[j].tidy(x * BASE_MW);
-                }
-                self.shadow_price = duals;
-                Ok(Answer::Optimal)
-            }
-            SolverStatus::PrimalInfeasible | SolverStatus::AlmostPrimalInfeasible => {
-                let largest = duals.iter().fold(f64::MIN_POSITIVE, |most, z| z.abs().max(most));
-                Ok(Answer::Infeasible { ray: duals.iter().map(|z| z / largest).collect() })
-            }
-            _ => Err(Failure),
+        let levels = self.columns.iter().zip(solution.x);
+        self.level_mw = levels.map(|(column, x)| column.tidy(x * BASE_MW)).collect();
+        for (&r, z) in kept.iter().zip(solution.z) {
+            self.shadow_price[r] = z;
         }
+        self.is_feasible().then_some(()).ok_or(Failure)
     }
 }

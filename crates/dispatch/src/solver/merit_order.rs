@@ -1,26 +1,19 @@
 //! Meeting a demand from the cheapest columns up.
 
-use super::{Column, Program};
+use super::{Column, Program, Row};
 
 impl Program {
     /// Meets each of the `balances`, which are plain sums over separate columns, at least cost.
-    /// Other rows count only by their shadow prices, so without any this is the optimum.
-    pub(crate) fn clear_in_merit_order(&mut self, balances: &[usize]) {
-        for &row in balances {
-            self.shadow_price[row] = 0.0;
+    pub(super) fn cleared_in_merit_order(columns: Vec<Column>, balances: Vec<Row>) -> Self {
+        let mut level_mw = vec![0.0; columns.len()];
+        let mut shadow_price = Vec::new();
+        for row in &balances {
+            let offered: Vec<_> = row.terms().map(|(j, _)| columns[j]).collect();
+            let (price, levels_mw) = clear(&offered, row.bound_mw);
+            shadow_price.push(-price);
+            row.terms().zip(levels_mw).for_each(|((j, _), mw)| level_mw[j] = mw);
         }
-        let charges = self.charges(&self.shadow_price);
-        for &row in balances {
-            let terms = &self.rows[row].terms;
-            let charged =
-                |j: usize, column: Column| Column { price: column.price + charges[j], ..column };
-            let columns: Vec<_> = terms.iter().map(|&(j, _)| charged(j, self.columns[j])).collect();
-            let (price, levels_mw) = clear(&columns, self.rows[row].bound_mw);
-            self.shadow_price[row] = -price;
-            for (&(j, _), level_mw) in terms.iter().zip(levels_mw) {
-                self.level_mw[j] = level_mw;
-            }
-        }
+        Self { columns, rows: balances, level_mw, shadow_price }
     }
 }
 
@@ -33,7 +26,7 @@ struct Corner {
 
 impl Column {
     fn top_price(&self) -> f64 {
-        self.price + self.slope * self.width_mw
+        if self.is_curved() { self.price + self.slope * self.width_mw } else { self.price }
     }
 
     fn level_mw(&self, Corner { price, takes_ties }: Corner) -> f64 {
@@ -48,8 +41,9 @@ impl Column {
 }
 
 /// The price at which supply meets demand, and each column's level. Ties share by their widths.
+/// With nothing on offer, the price is infinite.
 fn clear(columns: &[Column], demand_mw: f64) -> (f64, Vec<f64>) {
-    let sloped = columns.iter().filter(|column| column.slope > 0.0);
+    let sloped = columns.iter().filter(|column| column.is_curved());
     let mut prices: Vec<_> =
         columns.iter().map(|column| column.price).chain(sloped.map(Column::top_price)).collect();
     prices.sort_unstable_by(f64::total_cmp);
@@ -59,7 +53,7 @@ fn clear(columns: &[Column], demand_mw: f64) -> (f64, Vec<f64>) {
         .flat_map(|price| [false, true].map(|takes_ties| Corner { price, takes_ties }))
         .collect();
     if corners.is_empty() {
-        return (0.0, Vec::new());
+        return (f64::INFINITY, Vec::new());
     }
 
     // Between two neighbouring corners, every level is linear in the supply.
@@ -68,9 +62,9 @@ fn clear(columns: &[Column], demand_mw: f64) -> (f64, Vec<f64>) {
     let above = first_enough.clamp(1, corners.len() - 1);
     let (low, high) = (corners[above - 1], corners[above]);
     let (short_mw, step_mw) = (demand_mw - supply_mw(low), supply_mw(high) - supply_mw(low));
-    let share = if step_mw > 0.0 { short_mw / step_mw } else { 0.0 };
-    let between = |low: f64, high: f64| low + share * (high - low);
-    let level_mw =
-        |column: &Column| column.tidy(between(column.level_mw(low), column.level_mw(high)));
+    let share = if step_mw > 0.0 { (short_mw / step_mw).clamp(0.0, 1.0) } else { 0.0 };
+    let between =
+        |low: f64, high: f64| if share == 1.0 { high } else { low + share * (high - low) };
+    let level_mw = |column: &Column| between(column.level_mw(low), column.level_mw(high));
     (between(low.price, high.price), columns.iter().map(level_mw).collect())
 }

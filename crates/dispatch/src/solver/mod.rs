@@ -1,11 +1,25 @@
 //! Convex programs with a separable cost, bounded columns and few rows. Nothing here knows a grid.
 
+mod active_set;
 mod interior_point;
+mod inverse;
 mod merit_order;
-mod screening;
+mod ratio_test;
+mod row;
+#[cfg(test)]
+mod tests;
+
+use active_set::ActiveSet;
+pub(crate) use row::Row;
 
 /// Less than this is rounding error.
 pub(crate) const DUST_MW: f64 = 5e-6;
+
+/// How far a result may stray from a rating, a ramp or the balance of an island.
+pub(crate) const TOLERANCE_MW: f64 = 1e-4;
+
+/// A smaller gain per MWh is no reason to move.
+const PRICE_TOLERANCE: f64 = 1e-5;
 
 /// A quantity between 0 and `width_mw`, whose marginal cost at `x` is `price + slope·x`.
 #[derive(Clone, Copy)]
@@ -15,80 +29,135 @@ pub(crate) struct Column {
     pub(crate) slope: f64,
 }
 
-/// A weighted sum of columns that must stay within, or equal, a bound.
-pub(crate) struct Row {
-    pub(crate) terms: Vec<(usize, f64)>,
-    pub(crate) bound_mw: f64,
-    pub(crate) is_equality: bool,
-}
-
-/// The columns and rows, and the best answer so far, from which the next solve starts.
-#[derive(Default)]
-pub(crate) struct Program {
+/// Columns and rows, with a level for each column and a shadow price for each row.
+#[derive(Clone, Default)]
+struct Program {
     columns: Vec<Column>,
     rows: Vec<Row>,
-    /// How much of each column is taken.
-    pub(crate) level_mw: Vec<f64>,
-    /// What one more MW of each row's bound would save.
-    pub(crate) shadow_price: Vec<f64>,
+    level_mw: Vec<f64>,
+    shadow_price: Vec<f64>,
+}
+
+/// A program that grows, and is solved again from its last optimum.
+pub(crate) struct Solver {
+    program: Program,
+    /// `None` once the active-set method has given up, and left the program to Clarabel.
+    active_set: Option<ActiveSet>,
 }
 
 /// The solver gave no answer that can be trusted.
 #[derive(Debug)]
 pub(crate) struct Failure;
 
-impl Program {
-    /// Adds a column of which nothing is taken, and returns its index.
-    pub(crate) fn add_column(&mut self, column: Column) -> usize {
-        self.columns.push(column);
-        self.level_mw.push(0.0);
-        self.columns.len() - 1
+impl Solver {
+    /// Starts at the optimum under the `balances`, which are plain sums over separate columns.
+    pub(crate) fn new(columns: Vec<Column>, balances: Vec<Row>) -> Self {
+        let program = Program::cleared_in_merit_order(columns, balances);
+        Self { active_set: Some(ActiveSet::new(&program)), program }
     }
 
-    /// Adds a row with a guess of its shadow price, and returns its index.
-    pub(crate) fn add_row(&mut self, row: Row, shadow_price: f64) -> usize {
-        self.rows.push(row);
-        self.shadow_price.push(shadow_price);
-        self.rows.len() - 1
+    /// Adds a column with a positive price, for the rows still to come, and returns its index.
+    pub(crate) fn add_column(&mut self, column: Column) -> usize {
+        self.program.columns.push(column);
+        self.program.level_mw.push(0.0);
+        self.program.columns.len() - 1
+    }
+
+    /// Adds a row, and returns its index.
+    pub(crate) fn add_row(&mut self, row: Row) -> usize {
+        self.program.rows.push(row);
+        self.program.shadow_price.push(0.0);
+        self.program.rows.len() - 1
+    }
+
+    /// Takes in another solved program, and says how far its columns and its rows have moved.
+    pub(crate) fn append(&mut self, other: Self) -> (usize, usize) {
+        let program = &mut self.program;
+        let (columns, rows) = (program.columns.len(), program.rows.len());
+        program.columns.extend(other.program.columns);
+        program.level_mw.extend(other.program.level_mw);
+        program.rows.extend(other.program.rows.into_iter().map(|row| row.shifted(columns)));
+        program.shadow_price.extend(other.program.shadow_price);
+        let both = self.active_set.take().zip(other.active_set);
+        self.active_set = both.map(|(ours, theirs)| ours.joined(theirs, columns, rows));
+        (columns, rows)
+    }
+
+    /// Finds the optimum: by the active-set method if its answer stands the test of the optimality
+    /// conditions, and by Clarabel otherwise.
+    pub(crate) fn solve(&mut self) -> Result<(), Failure> {
+        if let Some(active_set) = &mut self.active_set
+            && active_set.solve(&mut self.program).is_ok()
+            && self.program.is_optimal()
+        {
+            return Ok(());
+        }
+        self.active_set = None;
+        self.program.solve_by_interior_point()
     }
 
     /// Whether the levels satisfy every row.
-    pub(crate) fn is_feasible(&self, tolerance_mw: f64) -> bool {
-        self.rows.iter().all(|row| {
-            let sum_mw: f64 = row.terms.iter().map(|&(j, weight)| weight * self.level_mw[j]).sum();
-            row.holds(row.bound_mw - sum_mw, tolerance_mw)
-        })
+    pub(crate) fn is_feasible(&self) -> bool {
+        self.program.is_feasible()
     }
 
-    /// What the rows charge for one more MW of each column, at these prices.
-    fn charges(&self, row_prices: &[f64]) -> Vec<f64> {
-        let mut charges = vec![0.0; self.columns.len()];
-        for (row, price) in self.rows.iter().zip(row_prices).filter(|&(_, &price)| price != 0.0) {
-            for &(j, weight) in &row.terms {
-                charges[j] += price * weight;
-            }
-        }
-        charges
+    /// How much of a column is taken: exactly none or all, if only rounding keeps it from that.
+    pub(crate) fn level_mw(&self, column: usize) -> f64 {
+        self.program.columns[column].tidy(self.program.level_mw[column])
     }
 
-    /// The marginal cost of each column, with the charges of the rows.
+    /// What one more MW of a row's bound would save.
+    pub(crate) fn shadow_price(&self, row: usize) -> f64 {
+        self.program.shadow_price[row]
+    }
+}
+
+impl Program {
+    fn is_feasible(&self) -> bool {
+        self.rows.iter().all(|row| row.holds(row.excess_mw(&self.level_mw), TOLERANCE_MW))
+    }
+
+    /// The Karush-Kuhn-Tucker conditions on every row and column, computed afresh.
+    fn is_optimal(&self) -> bool {
+        let row_is_right = |(row, &price): (&Row, &f64)| {
+            let excess_mw = row.excess_mw(&self.level_mw);
+            let is_free_of_charge = price.abs() <= PRICE_TOLERANCE;
+            let binds = price > 0.0 && excess_mw >= -DUST_MW;
+            row.holds(excess_mw, DUST_MW) && (row.is_equality || is_free_of_charge || binds)
+        };
+        let column_is_right = |((column, &mw), cost): ((&Column, &f64), f64)| {
+            let room_mw = column.width_mw - mw;
+            mw.min(room_mw) >= -DUST_MW
+                && (cost <= PRICE_TOLERANCE || mw <= DUST_MW)
+                && (cost >= -PRICE_TOLERANCE || room_mw <= DUST_MW)
+        };
+        self.rows.iter().zip(&self.shadow_price).all(row_is_right)
+            && self
+                .columns
+                .iter()
+                .zip(&self.level_mw)
+                .zip(self.reduced_costs())
+                .all(column_is_right)
+    }
+
+    /// The marginal cost of each column, with what the rows charge for it.
     fn reduced_costs(&self) -> Vec<f64> {
-        let mut costs = self.charges(&self.shadow_price);
-        for ((cost, column), level_mw) in costs.iter_mut().zip(&self.columns).zip(&self.level_mw) {
-            *cost += column.price + column.slope * level_mw;
+        let mut costs: Vec<f64> = (self.columns.iter().zip(&self.level_mw))
+            .map(|(column, mw)| column.price + column.slope * mw)
+            .collect();
+        for (row, &price) in self.rows.iter().zip(&self.shadow_price) {
+            row.add_to(&mut costs, price);
         }
         costs
     }
 }
 
-impl Row {
-    fn holds(&self, slack_mw: f64, tolerance_mw: f64) -> bool {
-        slack_mw >= -tolerance_mw && (slack_mw <= tolerance_mw || !self.is_equality)
-    }
-}
-
 impl Column {
-    /// A level within its bounds, and exactly on one if only rounding keeps it off.
+    /// Whether its marginal cost rises by more than rounding error.
+    fn is_curved(&self) -> bool {
+        self.slope * self.width_mw > PRICE_TOLERANCE / 10.0
+    }
+
     fn tidy(&self, level_mw: f64) -> f64 {
         let room_mw = self.width_mw - level_mw;
         if level_mw.min(room_mw) > DUST_MW {
@@ -99,4 +168,21 @@ impl Column {
             self.width_mw
         }
     }
+}
+
+/// Adds `factor` times `source` to `target`.
+fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    if factor != 0.0 {
+        target.iter_mut().zip(source).for_each(|(sum, value)| *sum += factor * value);
+    }
+}
+
+/// The scalar product, summed in independent lanes so that it vectorises.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<8>(), b.as_chunks::<8>());
+    let mut lanes = [0.0; 8];
+    for (a, b) in a.iter().zip(b) {
+        lanes = std::array::from_fn(|lane| lanes[lane] + a[lane] * b[lane]);
+    }
+    a_rest.iter().zip(b_rest).map(|(a, b)| a * b).chain(lanes).sum()
 }

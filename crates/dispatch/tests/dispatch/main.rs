@@ -1,14 +1,18 @@
 //! The two stages through their public interface.
 
+mod look_ahead;
 mod network;
+mod outages;
 mod prices;
 mod ramps;
 mod random;
 mod reference;
+mod security;
 mod stages;
 
 use ampstream_dispatch::{
-    Actual, DayAheadState, Dispatch, Dispatcher, Policy, RealTimeState, Schedule, Settings,
+    Actual, DayAheadState, Dispatch, Dispatcher, Outcome, Outlook, Policy, RealTimeState, Schedule,
+    Settings,
 };
 use ampstream_grid::{
     Basis, Bus, Calendar, Generator, GeneratorKind, Grid, Injections, Line, Rating, RatingForecast,
@@ -59,8 +63,12 @@ struct Run {
 
 impl Run {
     fn new(grid: Grid, step_minutes: u32) -> Self {
+        Self::with(grid, step_minutes, &Settings::default())
+    }
+
+    fn with(grid: Grid, step_minutes: u32, settings: &Settings) -> Self {
         let calendar = Calendar::new("UTC", step_minutes).unwrap();
-        let dispatcher = Dispatcher::new(&grid, &calendar, &Settings::default()).unwrap();
+        let dispatcher = Dispatcher::new(&grid, &calendar, settings).unwrap();
         let (ahead, live) = Default::default();
         Self { grid, step_s: calendar.step_s(), dispatcher, ahead, live }
     }
@@ -86,10 +94,16 @@ impl Run {
         let time = MIDNIGHT.plus_s(interval as i64 * self.step_s);
         let rating = |line: &Line| Rating { mva: line.static_mva, source: Source::Measured };
         let (load_basis, renewables_basis) = (Basis::Observed, Basis::Observed);
-        Actual {
-            injections: Injections { time, load_basis, renewables_basis, ..self.hour(0, load_mw) },
-            ratings: Ratings { time, lines: self.grid.lines.iter().map(rating).collect() },
-        }
+        Actual::new(
+            Injections { time, load_basis, renewables_basis, ..self.hour(0, load_mw) },
+            Ratings { time, lines: self.grid.lines.iter().map(rating).collect() },
+        )
+    }
+
+    /// The same interval, while it is still to come.
+    fn outlook(&self, interval: usize, load_mw: &[f64]) -> Outlook {
+        let limit_mva = self.grid.lines.iter().map(|line| line.static_mva).collect();
+        Outlook { injections: self.actual(interval, load_mw).injections, limit_mva }
     }
 
     /// Plans `hours`, and hands any schedule to real time.
@@ -113,7 +127,11 @@ impl Run {
     }
 
     fn live(&mut self, interval: usize, load_mw: &[f64]) -> Dispatch {
-        self.close(Policy::Static, &self.actual(interval, load_mw), false).remove(0)
+        self.meet(&self.actual(interval, load_mw))
+    }
+
+    fn meet(&mut self, actual: &Actual) -> Dispatch {
+        self.close(Policy::Static, actual, false).remove(0)
     }
 }
 

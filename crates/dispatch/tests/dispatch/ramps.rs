@@ -1,7 +1,5 @@
 //! Ramps within a day, across days and in real time.
 
-use ampstream_dispatch::Outcome;
-
 use super::*;
 
 /// A cheap unit that moves 20 MW an hour, and a dear one that is free to jump.

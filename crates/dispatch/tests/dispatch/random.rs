@@ -1,6 +1,6 @@
 //! Both stages against the reference, on seeded random grids with many ties and dead ends.
 
-use ampstream_dispatch::Outcome;
+use ampstream_grid::Outages;
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
@@ -12,7 +12,7 @@ const GRIDS: u64 = 300;
 const HOURS: usize = 4;
 
 /// Mostly a value up to `most`, and otherwise a round one, which makes for degenerate problems.
-fn amount(rng: &mut ChaCha8Rng, most: f64) -> f64 {
+pub fn amount(rng: &mut ChaCha8Rng, most: f64) -> f64 {
     let round = *[0.0, most / 4.0, most / 2.0].choose(rng).unwrap();
     if rng.random_bool(0.25) { round } else { rng.random_range(0.0..most) }
 }
@@ -51,6 +51,11 @@ fn random_hour(rng: &mut ChaCha8Rng, run: &Run, hour: usize) -> Actual {
     let mut actual = run.actual(hour, &load_mw);
     actual.injections.available_mw.iter_mut().for_each(|mw| *mw *= amount(rng, 1.0));
     actual.ratings.lines.iter_mut().for_each(|rating| rating.mva *= 0.5 + amount(rng, 1.0));
+    if rng.random_bool(0.3) {
+        let mut some = |count: usize| (0..count).filter(|_| rng.random_bool(0.2)).collect();
+        let (lines, generators) = (some(run.grid.lines.len()), some(run.grid.generators.len()));
+        actual.injections.outages = Outages { lines, generators };
+    }
     actual
 }
 
@@ -62,8 +67,13 @@ fn planned_cost(grid: &Grid, hours: &[Injections], schedule: &Schedule) -> f64 {
         let spilled_mw = supply_mw - hour.load_mw.iter().sum::<f64>();
         cost += SHED_PRICE * (planned.shed_mw + spilled_mw);
         for (g, (unit, &mw)) in grid.generators.iter().zip(&planned.output_mw).enumerate() {
+            let runs = |&h: &usize| !hours[h].outages.generators.contains(&g);
+            if !runs(&h) {
+                assert_eq!(mw, 0.0);
+                continue;
+            }
             let mut floor_mw = unit.pmin_mw;
-            if let Some((before, ramp_mw)) = h.checked_sub(1).zip(unit.ramp_mw_per_h) {
+            if let Some((before, ramp_mw)) = h.checked_sub(1).filter(runs).zip(unit.ramp_mw_per_h) {
                 let before_mw = schedule.hours[before].output_mw[g];
                 assert!(mw <= before_mw + ramp_mw + 1e-4);
                 floor_mw = floor_mw.max(before_mw - ramp_mw);
@@ -110,10 +120,10 @@ fn both_stages_cost_what_the_reference_does() {
         assert!(schedule.hours.iter().all(|hour| hour.outcome != Outcome::Failed), "seed {seed}");
         let limits = schedule.hours.iter().map(|hour| hour.limit_mva.clone());
         let least =
-            least_cost(&run.grid, &hours.iter().zip(limits).collect::<Vec<_>>(), None, None);
+            least_cost(&run.grid, &hours.iter().zip(limits).collect::<Vec<_>>(), None, None, None);
         assert_same("day ahead", planned_cost(&run.grid, &hours, &schedule), least);
 
-        let mut previous_mw = None;
+        let mut previous_mw: Option<Vec<_>> = None;
         for h in 0..HOURS {
             let actual = random_hour(rng, &run, h);
             let dispatch = run.close(Policy::Static, &actual, false).remove(0);
@@ -125,9 +135,12 @@ fn both_stages_cost_what_the_reference_does() {
                 &[hour],
                 previous_mw.as_deref(),
                 Some(&dispatch.scheduled_mw),
+                None,
             );
             assert_same("real time", dispatch.costs.total(), least);
-            previous_mw = Some(dispatch.output_mw);
+            let out = &actual.injections.outages.generators;
+            let outputs = dispatch.output_mw.into_iter().enumerate();
+            previous_mw = Some(outputs.map(|(g, mw)| (!out.contains(&g)).then_some(mw)).collect());
         }
     }
 }
