@@ -1,5 +1,6 @@
 //! One file for each command, and the options that several share.
 
+mod cable;
 mod check;
 mod conditional;
 mod demo;
@@ -25,6 +26,9 @@ pub enum Command {
     Replay(replay::Args),
     /// Rate each row of a table of conductors and weather
     Rate(rate::Args),
+    /// Simulate an HVDC cable, or find how far to overplant its wind farms
+    #[command(subcommand)]
+    Cable(cable::Task),
     /// Run the dataflow live, on Kafka
     Run(run::Args),
     /// Play a case's files into Kafka
@@ -46,6 +50,7 @@ impl Command {
             Self::Check(args) => check::run(&args),
             Self::Replay(args) => replay::run(&args),
             Self::Rate(args) => rate::run(&args),
+            Self::Cable(task) => cable::run(&task),
             Self::Run(args) => run::run(&args),
             Self::Publish(args) => publish::run(&args),
             Self::Conditional(args) => conditional::run(&args),

@@ -1,6 +1,8 @@
 //! Warnings about what a case lacks, where it would run on with weaker results.
 
-use ampstream_grid::{GeneratorKind, Grid, Series};
+use std::collections::HashSet;
+
+use ampstream_grid::{Farm, GeneratorKind, Grid, Series};
 
 use crate::problems::listed;
 use crate::series::TableSurvey;
@@ -19,7 +21,15 @@ pub(crate) fn on_grid(grid: &Grid) -> Vec<String> {
     let stuck = units().filter(|u| u.ramp_mw_per_h == Some(0.0) && u.pmin_mw < u.pmax_mw);
     let all_free =
         units().count() > 0 && units().all(|u| u.cost_per_mwh == 0.0 && u.cost_per_mw2h == 0.0);
+    let fed: HashSet<_> = grid.farms.iter().map(|farm| farm.cable).collect();
+    let idle = grid.cables.iter().enumerate().filter(|(cable, _)| !fed.contains(cable));
+    let clipped = grid.farms.iter().filter(|farm| {
+        farm.generator
+            .is_some_and(|unit| grid.generators[unit].pmax_mw < 0.999 * farm.installed_mw())
+    });
     [
+        about("cables without a farm", idle.map(|(_, cable)| &cable.id)),
+        about("farms with more installed than their generator's pmax_mw", clipped.map(|f| &f.id)),
         about("buses that no line reaches", lone.map(|(bus, _)| &bus.id)),
         about("lines whose max_mva is below their static_mva", capped.map(|line| &line.id)),
         about("generators whose ramp of 0 holds them still", stuck.map(|unit| &unit.id)),
@@ -41,7 +51,7 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
         warnings.extend(condition.then(|| warning.to_owned()));
     };
     warn_if(
-        !has(Series::Weather) && !has(Series::Ratings),
+        !grid.lines.is_empty() && !has(Series::Weather) && !has(Series::Ratings),
         "there is no weather and no measured rating, so every line keeps its static rating",
     );
     warn_if(
@@ -62,6 +72,16 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
         let what = "lines that keep their static rating, with no measured one and no weather";
         warnings.extend(about(what, unmeasured.map(|(line, _)| &line.id)));
     }
+
+    let reads = |series, asset: usize| find(series, false).is_some_and(|table| table.has[asset]);
+    let is_unknown = |&(index, farm): &(usize, &Farm)| {
+        !reads(Series::FarmPower, index)
+            && !farm.wind.as_ref().is_some_and(|wind| reads(Series::Weather, wind.station))
+            && !farm.generator.is_some_and(|unit| reads(Series::Renewables, unit))
+    };
+    let unknown = grid.farms.iter().enumerate().filter(is_unknown);
+    let what = "farms with no measured power and no wind, which heat their cable as at full power";
+    warnings.extend(about(what, unknown.map(|(_, farm)| &farm.id)));
 
     for table in tables {
         let notes = on_table(grid, table, tables);

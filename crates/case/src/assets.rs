@@ -1,6 +1,6 @@
 //! The tables of buses, lines, spans, conductors, generators and stations.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 
 use ampstream_grid::{
@@ -9,17 +9,17 @@ use ampstream_grid::{
 use ampstream_thermal::Conductor;
 
 use crate::folder::Folder;
-use crate::limits;
 use crate::names::Names;
 use crate::problems::{Problems, quoted};
 use crate::table::{Layout, Table, TableFile};
+use crate::{limits, offshore};
 
 /// An asset table. Its first required column holds the identifiers.
-struct Kind {
-    table: &'static str,
-    is_required: bool,
-    required: &'static [&'static str],
-    optional: &'static [&'static str],
+pub(crate) struct Kind {
+    pub table: &'static str,
+    pub is_required: bool,
+    pub required: &'static [&'static str],
+    pub optional: &'static [&'static str],
 }
 
 const BUSES: Kind = Kind {
@@ -73,17 +73,23 @@ const TOTALS: [&str; 3] = ["total", "totals", "grand total"];
 /// The grid, and warnings about its tables.
 pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
     let mut reader = Reader::default();
-    let buses = reader.table(folder, &BUSES, bus);
+    let has = |kind: &Kind| !matches!(folder.table(kind.table), Ok(None));
+    // Cables can do without a network.
+    let has_network = has(&BUSES) || has(&LINES) || !has(&offshore::CABLES);
+    let buses = if has_network { reader.table(folder, &BUSES, bus) } else { Some(Vec::new()) };
     // If the buses cannot be listed, references to them are not judged.
     let names: Option<Names> = buses.as_ref().map(|all| all.iter().map(|b| &*b.id).collect());
     let conductors = reader.table(folder, &CONDUCTORS, conductor).unwrap_or_default();
-    let lines = reader.table(folder, &LINES, |id, row| line(id, row, names.as_ref(), &conductors));
+    let lines = match has_network {
+        true => reader.table(folder, &LINES, |id, row| line(id, row, names.as_ref(), &conductors)),
+        false => Some(Vec::new()),
+    };
     let line_names: Option<Names> = lines.as_ref().map(|all| all.iter().map(|l| &*l.id).collect());
     let spans = reader.table(folder, &SPANS, |id, row| span(id, row, line_names.as_ref()));
     let generators =
         reader.table(folder, &GENERATORS, |id, row| generator(id, row, names.as_ref()));
     let stations = reader.table(folder, &STATIONS, station);
-    let grid = Grid {
+    let mut grid = Grid {
         buses: buses.unwrap_or_default(),
         lines: lines.unwrap_or_default(),
         generators: generators.unwrap_or_default(),
@@ -92,6 +98,10 @@ pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
         spans: spans.unwrap_or_default(),
         ..Grid::default()
     };
+    (grid.cables, grid.farms) = offshore::read(&mut reader, folder, &grid);
+    if !has_network && grid.cables.is_empty() && reader.problems.is_empty() {
+        reader.refuse(folder, &offshore::CABLES, "lists no cables, and there are no lines".into());
+    }
     reader.problems.or((grid, reader.warnings))
 }
 
@@ -206,14 +216,14 @@ fn station(id: String, row: &mut Row) -> Option<Station> {
 }
 
 #[derive(Default)]
-struct Reader {
+pub(crate) struct Reader {
     problems: Problems,
     warnings: Vec<String>,
 }
 
 impl Reader {
     /// The assets in a table, or `None` if it is absent or cannot be opened.
-    fn table<T: PartialEq>(
+    pub fn table<T: PartialEq>(
         &mut self,
         folder: &Folder,
         kind: &Kind,
@@ -226,23 +236,67 @@ impl Reader {
         self.file(&file, kind, asset)
     }
 
+    /// The items of a table in which several rows share an identifier. `settle` orders each group,
+    /// or says what is wrong with it.
+    pub fn groups<T>(
+        &mut self,
+        folder: &Folder,
+        kind: &Kind,
+        item: impl Fn(&mut Row) -> Option<T>,
+        settle: impl Fn(&mut Vec<T>) -> Result<(), String>,
+    ) -> Vec<(String, Vec<T>)> {
+        let file = self.problems.absorb(folder.table(kind.table)).flatten();
+        let Some(mut row) = file.and_then(|file| self.open(&file, kind)) else { return Vec::new() };
+        let mut groups: BTreeMap<String, (u64, Vec<Option<T>>)> = BTreeMap::new();
+        while row.advance() {
+            let Some(id) = row.id() else { continue };
+            groups.entry(id).or_insert((row.table.row(), Vec::new())).1.push(item(&mut row));
+        }
+        let mut settled = Vec::new();
+        for (id, (first_row, items)) in groups {
+            // A group with a bad row is not judged as a whole.
+            let Some(mut items) = items.into_iter().collect() else { continue };
+            if let Err(cause) = settle(&mut items) {
+                let column = row.table.column(kind.required[0]);
+                row.table.refuse_at(Some(first_row), column, format!("{} {cause}", quoted(&id)));
+            }
+            settled.push((id, items));
+        }
+        self.warnings.extend(self.problems.absorb(row.table.finish()).unwrap_or_default());
+        settled
+    }
+
+    /// Identifiers to judge references by, unless a problem may have kept some off the list.
+    pub fn names<'a>(&self, ids: impl Iterator<Item = &'a String>) -> Option<Names> {
+        self.problems.is_empty().then(|| ids.map(String::as_str).collect())
+    }
+
+    /// Notes a problem with a table as a whole.
+    pub fn refuse(&mut self, folder: &Folder, kind: &Kind, cause: String) {
+        let file = folder.table(kind.table).ok().flatten();
+        let name = file.as_ref().map_or(kind.table, |file| &file.name);
+        self.problems.absorb::<()>(Err(Problems::of_file(name, cause)));
+    }
+
+    fn open<'a>(&mut self, file: &TableFile, kind: &'a Kind) -> Option<Row<'a>> {
+        let layout = Layout { required: kind.required, optional: kind.optional, assets: None };
+        Some(Row {
+            table: self.problems.absorb(Table::with_layout(file, &layout))?,
+            kind,
+            count: 0,
+        })
+    }
+
     fn file<T: PartialEq>(
         &mut self,
         file: &TableFile,
         kind: &Kind,
         asset: impl Fn(String, &mut Row) -> Option<T>,
     ) -> Option<Vec<T>> {
-        let layout = Layout { required: kind.required, optional: kind.optional, assets: None };
-        let mut row = Row { table: self.problems.absorb(Table::with_layout(file, &layout))?, kind };
+        let mut row = self.open(file, kind)?;
         let mut assets = Vec::new();
         let mut first_seen = HashMap::new();
-        let mut rows = 0;
-        while row.table.next_row() {
-            rows += 1;
-            if rows > limits::ASSETS {
-                row.table.give_up(format!("has more than the limit of {} rows", limits::ASSETS));
-                break;
-            }
+        while row.advance() {
             let Some(id) = row.id() else { continue };
             let Some(asset) = asset(id.clone(), &mut row) else { continue };
             match first_seen.get(&id) {
@@ -257,6 +311,7 @@ impl Reader {
                 }
             }
         }
+        let rows = row.count;
         if rows == 0 && kind.is_required {
             row.table.give_up(format!("lists no {}", kind.table));
         }
@@ -272,21 +327,39 @@ impl Reader {
 }
 
 /// The present row of an asset table, by column name.
-struct Row<'a> {
+pub(crate) struct Row<'a> {
     table: Table,
     kind: &'a Kind,
+    /// The rows read so far.
+    count: usize,
 }
 
 impl Row<'_> {
-    fn refuse(&mut self, name: &str, cause: String) {
+    /// Moves to the next row, if there is one within the limit.
+    fn advance(&mut self) -> bool {
+        if !self.table.next_row() {
+            return false;
+        }
+        self.count += 1;
+        if self.count > limits::ASSETS {
+            self.table.give_up(format!("has more than the limit of {} rows", limits::ASSETS));
+        }
+        self.count <= limits::ASSETS
+    }
+
+    pub fn warn(&mut self, warning: String) {
+        self.table.warn(warning);
+    }
+
+    pub fn refuse(&mut self, name: &str, cause: String) {
         self.table.refuse_at(Some(self.table.row()), self.table.column(name), cause);
     }
 
-    fn has(&self, name: &str) -> bool {
+    pub fn has(&self, name: &str) -> bool {
         self.table.column(name).is_some_and(|column| !self.table.is_missing(column))
     }
 
-    fn text(&mut self, name: &str) -> Option<String> {
+    pub fn text(&mut self, name: &str) -> Option<String> {
         self.table.text(self.table.column(name)?)
     }
 
@@ -306,7 +379,7 @@ impl Row<'_> {
     }
 
     /// A number that `holds` accepts, where `rule` says in words which it does.
-    fn number(&mut self, name: &str, rule: &str, holds: impl Fn(f64) -> bool) -> Option<f64> {
+    pub fn number(&mut self, name: &str, rule: &str, holds: impl Fn(f64) -> bool) -> Option<f64> {
         let column = self.table.column(name)?;
         if self.table.is_missing(column) && self.kind.required.contains(&name) {
             return self.table.refuse(column, "needs a value");
@@ -317,7 +390,7 @@ impl Row<'_> {
         }
     }
 
-    fn within(&mut self, name: &str, least: f64, most: f64) -> Option<f64> {
+    pub fn within(&mut self, name: &str, least: f64, most: f64) -> Option<f64> {
         let rule = format!("from {least} to {most}");
         self.number(name, &rule, |value| (least..=most).contains(&value))
     }
@@ -335,13 +408,22 @@ impl Row<'_> {
         self.reference(name, "buses", buses)
     }
 
-    fn reference(&mut self, name: &str, table: &str, known: Option<&Names>) -> Option<usize> {
+    pub fn reference(&mut self, name: &str, table: &str, known: Option<&Names>) -> Option<usize> {
         let id = self.text(name)?;
         let index = known?.find(&id);
         if index.is_none() {
             self.refuse(name, format!("{} is not in the {table} table", quoted(&id)));
         }
         index
+    }
+
+    pub fn optional_reference(
+        &mut self,
+        name: &str,
+        table: &str,
+        known: Option<&Names>,
+    ) -> Option<usize> {
+        if self.has(name) { self.reference(name, table, known) } else { None }
     }
 
     fn conductor(&mut self, own: &[(String, ConductorData)]) -> Option<String> {

@@ -9,6 +9,7 @@ mod assets;
 mod folder;
 mod limits;
 mod names;
+mod offshore;
 mod plausible;
 mod problems;
 mod series;

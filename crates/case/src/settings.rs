@@ -41,6 +41,9 @@ pub struct Settings {
     /// The `[dispatch]` section.
     #[serde(default)]
     pub dispatch: ampstream_dispatch::Settings,
+    /// The `[cables]` section.
+    #[serde(default)]
+    pub cables: ampstream_cable::Settings,
 }
 
 fn number<const N: u32>() -> u32 {
@@ -130,6 +133,7 @@ impl Settings {
                 LONGEST_SCORE_WINDOW_H,
             ),
             self.rating.validate().err().map(|error| error.to_string()),
+            self.cables.validate().err().map(|error| error.to_string()),
             self.dispatch.validate().err().map(|error| error.to_string()),
         ]
         .into_iter()

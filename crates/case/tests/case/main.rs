@@ -2,6 +2,7 @@
 
 mod assets;
 mod csv;
+mod offshore;
 mod parquet;
 mod series;
 

@@ -1,0 +1,247 @@
+//! The stage of one cable with its wind farms.
+
+use std::array;
+
+use ampstream_grid::{CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::insulation::Insulation;
+use crate::strategy::Situation;
+use crate::supply::Offer;
+use crate::track::Track;
+use crate::{FarmExport, Model, Operation, Outcome, PowerBasis, Settings, Start, Strategy};
+
+/// No cap or rating is sought above this multiple of the static rating.
+const HIGHEST_RATING: f64 = 3.0;
+
+/// A cable with its wind farms, run under every strategy side by side.
+///
+/// The strategy in the settings stands for the real cable: sensors correct it, and outlooks start
+/// from it. The others show what would have been.
+///
+/// ```
+/// use ampstream_cable::{Link, LinkState, Settings, Strategy, catalogue};
+/// use ampstream_grid::{Calendar, Farm, Grid, Observed};
+///
+/// let grid = Grid {
+///     cables: vec![catalogue::named("dc320-al").unwrap()],
+///     farms: vec![Farm { capacity_mw: 914.0, overplanting: 1.5, ..Farm::default() }],
+///     ..Grid::default()
+/// };
+/// let link = Link::new(&grid, 0, &Calendar::new("UTC", 60)?, &Settings::default());
+/// let gale = Observed { farm_power_mw: vec![Some(1371.0)], ..Observed::default() };
+/// let hour = link.step(&mut LinkState::default(), &gale);
+/// assert!(hour.under(Strategy::Predictive).peak_conductor_c < 70.0);
+/// assert!(hour.under(Strategy::Dtr1).peak_conductor_c > 70.0);
+/// # Ok::<(), ampstream_grid::CalendarError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Link {
+    pub(crate) index: usize,
+    pub(crate) settings: Settings,
+    pub(crate) farms: Vec<Farm>,
+    pub(crate) by_hour: Model,
+    by_interval: Model,
+    farm_indices: Vec<usize>,
+    insulation: Insulation,
+    static_amps: f64,
+}
+
+/// What a [`Link`] remembers.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+pub struct LinkState {
+    /// By strategy, from the first interval on.
+    tracks: Option<[Track; 4]>,
+    /// The last reading of ambient.
+    ambient: Option<(Time, f64)>,
+}
+
+impl Link {
+    /// The stage of the cable at `index`, for a grid and settings that have been checked.
+    pub fn new(grid: &Grid, index: usize, calendar: &Calendar, settings: &Settings) -> Self {
+        let cable = &grid.cables[index];
+        let by_hour = Model::new(cable, settings.ladder, HOUR_S as f64);
+        let (farm_indices, farms) =
+            grid.farms.iter().cloned().enumerate().filter(|(_, farm)| farm.cable == index).unzip();
+        Self {
+            index,
+            settings: settings.clone(),
+            farms,
+            farm_indices,
+            by_interval: by_hour.with_step(calendar.step_s() as f64),
+            insulation: Insulation::new(&by_hour, settings),
+            static_amps: by_hour.steady_amps(cable.ambient_c, 0.0),
+            by_hour,
+        }
+    }
+
+    /// The indices of its farms in the grid.
+    pub fn farms(&self) -> &[usize] {
+        &self.farm_indices
+    }
+
+    /// The steady rating at the cable's design ambient.
+    pub fn static_amps(&self) -> f64 {
+        self.static_amps
+    }
+
+    /// The power at that rating.
+    pub fn static_mw(&self) -> f64 {
+        self.static_amps * self.by_hour.mw_per_amp()
+    }
+
+    /// Runs a closed interval. It must see every one, in order.
+    pub fn step(&self, state: &mut LinkState, observed: &Observed) -> Operation {
+        self.run(state, observed.time, &self.offers(observed), &self.sensors(observed))
+    }
+
+    /// Shares a planned export limit among the farms, by what they have installed.
+    pub fn farm_limits_mw(&self, export_limit_mw: f64) -> impl Iterator<Item = (usize, f64)> {
+        let share = export_limit_mw / self.installed_mw();
+        (self.farm_indices.iter().zip(&self.farms))
+            .map(move |(&index, farm)| (index, share * farm.installed_mw()))
+    }
+
+    pub(crate) fn offers(&self, observed: &Observed) -> Vec<Offer> {
+        let farms = self.farms.iter().zip(&self.farm_indices);
+        farms.map(|(farm, &index)| Offer::of(farm, index, observed)).collect()
+    }
+
+    pub(crate) fn sensors(&self, observed: &Observed) -> CableSensors {
+        observed.cable_sensors.get(self.index).copied().unwrap_or_default()
+    }
+
+    pub(crate) fn run(
+        &self,
+        state: &mut LinkState,
+        time: Time,
+        offers: &[Offer],
+        sensors: &CableSensors,
+    ) -> Operation {
+        state.ambient = sensors.ambient_c.map(|ambient_c| (time, ambient_c)).or(state.ambient);
+        let ambient_c = self.ambient_c(state, time);
+        let tracks = state.tracks.get_or_insert_with(|| array::from_fn(|_| self.start(ambient_c)));
+
+        let farms = || self.farms.iter().zip(offers);
+        let mw = |(farm, offer): (&Farm, &Offer)| offer.share * farm.installed_mw();
+        let assumed_mw = total(farms().map(mw));
+        let available_mw = total(farms().filter(|(_, offer)| offer.is_known()).map(mw));
+        let known_share = if assumed_mw > 0.0 { available_mw / assumed_mw } else { 1.0 };
+        let base_mw = total(farms().map(|(farm, offer)| offer.share * farm.capacity_mw));
+        let situation = Situation { ambient_c, base_mw, most_mw: self.highest_rating_mw() };
+
+        let model = &self.by_interval;
+        let mut correction_k = None;
+        let outcomes = Strategy::ALL.map(|strategy| {
+            let track = &mut tracks[strategy as usize];
+            track.forget(model);
+            let cap_mw = self.cap_mw(strategy, model, track, situation);
+            let carried_mw = cap_mw.map_or(assumed_mw, |cap_mw| cap_mw.min(assumed_mw));
+            let (mut amps, mut export_mw) =
+                (carried_mw / model.mw_per_amp(), carried_mw * known_share);
+            if strategy == self.settings.strategy {
+                if let Some(measured) = sensors.amps.map(f64::abs) {
+                    (amps, export_mw) = (measured, measured * model.mw_per_amp());
+                }
+                correction_k = track.correct(model, amps, ambient_c, sensors);
+            }
+            let step = track.advance(model, amps, ambient_c);
+            let field = self.insulation.field(step.drop_k);
+            Outcome {
+                strategy,
+                cap_mw,
+                export_mw,
+                curtailed_mw: (available_mw - export_mw).max(0.0),
+                loss_mw: model.loss_mw(export_mw / model.mw_per_amp(), step.mean_conductor_c),
+                amps,
+                conductor_c: step.conductor_c,
+                sheath_c: step.sheath_c,
+                drop_k: step.drop_k,
+                peak_conductor_c: step.peak_conductor_c,
+                peak_drop_k: step.peak_drop_k,
+                field_kv_per_mm: field.peak_kv_per_mm,
+                distortion: field.distortion,
+                ageing_h: model.step_h()
+                    * self.insulation.ageing_rate(step.mean_conductor_c, field),
+                over_h: step.over_h,
+            }
+        });
+        Operation {
+            time,
+            cable: self.index,
+            basis: offers.iter().map(|offer| offer.basis).max().unwrap_or(PowerBasis::Measured),
+            available_mw,
+            ambient_c,
+            correction_k,
+            farms: self.share_out(
+                outcomes[self.settings.strategy as usize].cap_mw,
+                offers,
+                assumed_mw,
+            ),
+            outcomes,
+        }
+    }
+
+    /// Curtails every farm by the same share. Room to spare goes to them by what they leave idle.
+    fn share_out(&self, cap_mw: Option<f64>, offers: &[Offer], assumed_mw: f64) -> Vec<FarmExport> {
+        let installed_mw = self.installed_mw();
+        let cap_mw = cap_mw.map_or(installed_mw, |cap_mw| cap_mw.min(installed_mw));
+        let allowed = |share: f64| match cap_mw - assumed_mw {
+            spare_mw if spare_mw < 0.0 => share * cap_mw / assumed_mw,
+            spare_mw if spare_mw > 0.0 => {
+                share + (1.0 - share) * spare_mw / (installed_mw - assumed_mw)
+            }
+            _ => share,
+        };
+        (self.farm_indices.iter().zip(&self.farms).zip(offers))
+            .map(|((&index, farm), offer)| FarmExport {
+                farm: index,
+                generator: farm.generator,
+                available_mw: offer.is_known().then(|| offer.share * farm.installed_mw()),
+                cap_mw: allowed(offer.share) * farm.installed_mw(),
+            })
+            .collect()
+    }
+
+    /// The last reading, which once it is stale can only raise the design ambient.
+    pub(crate) fn ambient_c(&self, state: &LinkState, now: Time) -> f64 {
+        let design_c = self.by_hour.cable().ambient_c;
+        state.ambient.map_or(design_c, |(time, read_c)| {
+            let age_h = now.seconds_since(time) as f64 / HOUR_S as f64;
+            if age_h <= self.settings.ambient_hold_h { read_c } else { read_c.max(design_c) }
+        })
+    }
+
+    /// The state of the real cable.
+    pub(crate) fn present(&self, state: &LinkState, ambient_c: f64) -> Track {
+        let followed = |tracks: &[Track; 4]| tracks[self.settings.strategy as usize].clone();
+        state.tracks.as_ref().map_or_else(|| self.start(ambient_c), followed)
+    }
+
+    pub(crate) fn step_h(&self) -> f64 {
+        self.by_interval.step_h()
+    }
+
+    pub(crate) fn installed_mw(&self) -> f64 {
+        total(self.farms.iter().map(Farm::installed_mw))
+    }
+
+    pub(crate) fn highest_rating_mw(&self) -> f64 {
+        HIGHEST_RATING * self.static_mw()
+    }
+
+    fn start(&self, ambient_c: f64) -> Track {
+        let model = &self.by_interval;
+        Track::new(match self.settings.start {
+            Start::Loaded => {
+                model.steady(model.steady_amps(ambient_c, self.settings.margin_k), ambient_c)
+            }
+            Start::Cold => model.cold(),
+        })
+    }
+}
+
+/// A sum that is 0 for no terms, where the standard one is -0.
+pub(crate) fn total(terms: impl Iterator<Item = f64>) -> f64 {
+    terms.fold(0.0, |sum, term| sum + term)
+}

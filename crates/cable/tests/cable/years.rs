@@ -1,0 +1,112 @@
+//! Whole years of wind: a synthetic one always, and Horns Rev's if `AMPSTREAM_DATA` is set.
+
+use std::path::PathBuf;
+
+use ampstream_cable::{Ladder, Model, Settings, Strategy, Totals};
+use ampstream_case::Table;
+use ampstream_grid::{Calendar, FarmWind, Span};
+use rand::{Rng, SeedableRng};
+use rand_chacha::ChaCha8Rng;
+
+use crate::{FULL_MW, Run, cold, dc320, reference};
+
+/// Hourly shares of full power, with calms and gales that last about a day.
+fn synthetic_year() -> Vec<f64> {
+    let (mut rng, mut level) = (ChaCha8Rng::seed_from_u64(5), 0.0_f64);
+    let share = |_| {
+        level = 0.97 * level + rng.random_range(-0.25..0.25);
+        (0.5 + level).clamp(0.0, 1.0)
+    };
+    (0..8760).map(share).collect()
+}
+
+/// The same of 2005 and 2006 at Horns Rev.
+fn north_sea() -> Option<Vec<f64>> {
+    let Some(data) = std::env::var_os("AMPSTREAM_DATA").map(PathBuf::from) else {
+        println!("skipped: AMPSTREAM_DATA is not set");
+        return None;
+    };
+    let file = data.join("north-sea/power_curve_nrel_5mw.csv");
+    let (mut table, [speed, power]) =
+        Table::open(&file, ["wind_speed_m_s", "power_kw"], &[]).unwrap();
+    let mut curve = Vec::new();
+    while table.next_row() {
+        curve.push((table.number(speed).unwrap(), table.number(power).unwrap()));
+    }
+    let full_kw = curve.iter().map(|&(_, kw)| kw).fold(0.0, f64::max);
+    let curve = curve.into_iter().map(|(ms, kw)| (ms, kw / full_kw)).collect();
+    let wind =
+        FarmWind { station: 0, measured_height_m: 100.0, hub_height_m: 100.0, shear: 0.0, curve };
+
+    let utc = Calendar::new("UTC", 60).unwrap();
+    let years =
+        Span { start: utc.parse("2005-01-01").unwrap(), end: utc.parse("2007-01-01").unwrap() };
+    let file = data.join("north-sea/weather.parquet");
+    let (mut table, [time, speed]) = Table::open(&file, ["time", "wind_speed_ms"], &[]).unwrap();
+    let mut shares = Vec::new();
+    while table.next_row() {
+        if years.contains(table.time(time, &utc).unwrap()) {
+            shares.push(wind.share(table.number(speed).unwrap()));
+        }
+    }
+    assert_eq!(shares.len(), 17_520);
+    Some(shares)
+}
+
+fn years() -> impl Iterator<Item = (&'static str, Vec<f64>)> {
+    let real = north_sea().map(|shares| ("Horns Rev 2005", shares[..8760].to_vec()));
+    [("synthetic", synthetic_year())].into_iter().chain(real)
+}
+
+#[test]
+fn the_long_ladder_follows_the_fine_mesh_even_uncurtailed() {
+    for (name, shares) in years() {
+        let amps: Vec<_> = shares.iter().map(|share| share * FULL_MW / 0.64).collect();
+        let expected = reference::simulate(&amps);
+        let [long, four_node] = [Ladder::Long, Ladder::FourNode].map(|ladder| {
+            let model = Model::new(&dc320(), ladder, 3600.0);
+            let mut heat = model.cold();
+            amps.iter().zip(&expected).fold([0.0_f64; 2], |worst, (&amps, expected)| {
+                let got = model.advance(&mut heat, amps, 20.0);
+                let errors = [got.conductor_c - expected.conductor_c, got.drop_k - expected.drop_k];
+                [0, 1].map(|i| worst[i].max(errors[i].abs()))
+            })
+        });
+        println!(
+            "{name}, worst K of conductor and drop: long {long:.2?}, four-node {four_node:.2?}"
+        );
+        assert!(long[0] < 0.5 && long[1] < 0.3);
+        assert!(four_node[0] < 15.0 && four_node[1] < 5.0);
+    }
+}
+
+#[test]
+fn the_fine_mesh_never_passes_a_limit_under_predictive_caps() {
+    for (name, shares) in years() {
+        let mut run = Run::hourly(&cold());
+        let amps =
+            shares.iter().map(|share| run.offer(share * FULL_MW).under(Strategy::Predictive).amps);
+        let hours = reference::simulate(&Vec::from_iter(amps));
+        let hottest = hours.iter().map(|hour| hour.peak_conductor_c).fold(0.0, f64::max);
+        let steepest = hours.iter().map(|hour| hour.peak_drop_k).fold(0.0, f64::max);
+        println!("{name}, peaks of the fine mesh: {hottest:.2} °C, {steepest:.2} K");
+        assert!((69.0..70.0).contains(&hottest) && (19.0..20.0).contains(&steepest));
+    }
+}
+
+#[test]
+fn on_the_north_sea_only_predictive_beats_static_within_the_limits() {
+    let Some(shares) = north_sea() else { return };
+    let (mut run, mut totals) = (Run::hourly(&Settings::default()), [Totals::default(); 4]);
+    for share in shares {
+        for (totals, outcome) in totals.iter_mut().zip(run.offer(share * FULL_MW).outcomes) {
+            totals.add(&outcome, 1.0);
+        }
+    }
+    println!("{totals:#.1?}");
+    let [fixed, dtr1, dtr2, predictive] = totals;
+    assert_eq!((fixed.over_h, predictive.over_h), (0.0, 0.0));
+    assert!(predictive.export_mwh > 1.05 * fixed.export_mwh);
+    assert!(dtr1.over_h > dtr2.over_h && dtr2.over_h > 100.0);
+    assert!(fixed.ageing_h < predictive.ageing_h && predictive.ageing_h < dtr1.ageing_h);
+}
