@@ -22,11 +22,33 @@ pub(crate) const DRAKE: Conductor = Conductor(ConductorData {
     steel_kg_per_km: 511.9,
 });
 
-const CATALOGUE: [(&str, Conductor); 3] = [
+const CATALOGUE: [(&str, Conductor); 10] = [
     ("drake", DRAKE),
     ("lynx", acsr_30_7(19.5, 841.6, 0.1576)),
     ("la-180", acsr_30_7(17.5, 675.8, 0.1963)),
+    ("linnet", in_us_units([0.720, 0.1137], [0.0517, 0.0619], [317.0, 146.0])),
+    ("ibis", in_us_units([0.783, 0.1236], [0.0438, 0.0525], [374.0, 172.0])),
+    ("rook", in_us_units([0.977, 0.1628], [0.0277, 0.0330], [599.0, 219.0])),
+    ("cardinal", in_us_units([1.196, 0.1329], [0.0186, 0.0228], [899.0, 329.0])),
+    ("curlew", in_us_units([1.245, 0.1383], [0.0172, 0.0211], [973.0, 356.0])),
+    ("bittern", in_us_units([1.345, 0.1681], [0.0144, 0.0171], [1198.0, 234.0])),
+    ("lapwing", in_us_units([1.504, 0.1880], [0.0117, 0.0139], [1498.0, 292.0])),
 ];
+
+/// From the diameters of conductor and strand, the AC resistances at 25 and 75 °C, and the masses
+/// of aluminium and steel.
+const fn in_us_units(inches: [f64; 2], ohm_per_kft: [f64; 2], lb_per_kft: [f64; 2]) -> Conductor {
+    const KM_PER_KFT: f64 = 0.3048;
+    const KG_PER_LB: f64 = 0.453_592_37;
+    Conductor(ConductorData {
+        diameter_mm: 25.4 * inches[0],
+        strand_mm: 25.4 * inches[1],
+        ohm_per_km_25_c: ohm_per_kft[0] / KM_PER_KFT,
+        ohm_per_km_75_c: ohm_per_kft[1] / KM_PER_KFT,
+        aluminium_kg_per_km: lb_per_kft[0] * KG_PER_LB / KM_PER_KFT,
+        steel_kg_per_km: lb_per_kft[1] * KG_PER_LB / KM_PER_KFT,
+    })
+}
 
 /// A conductor of 30 aluminium strands around 7 steel ones of the same size, from the three figures
 /// that tables give. The AC resistance is assumed to be 2 % above the DC one.

@@ -64,7 +64,7 @@ pub enum RaterError {
 pub struct Rater {
     pub(crate) lines: Vec<LineModel>,
     pub(crate) calendar: Calendar,
-    settings: Settings,
+    pub(crate) settings: Settings,
 }
 
 impl Rater {

@@ -49,6 +49,8 @@ pub struct Settings {
     pub station_reach_km: f64,
     /// The durations of the emergency ratings. Default: 15, 30 and 240.
     pub emergency_minutes: Vec<u32>,
+    /// How much hotter than its limit a conductor may get in an emergency. Default: 0.
+    pub emergency_rise_k: f64,
     /// The seasonal ratings. Default: none, so static ratings stand in all year.
     pub seasons: Vec<Season>,
 }
@@ -79,6 +81,7 @@ impl Default for Settings {
             point_spacing_km: 25.0,
             station_reach_km: 500.0,
             emergency_minutes: vec![15, 30, 240],
+            emergency_rise_k: 0.0,
             seasons: Vec::new(),
         }
     }
@@ -121,6 +124,7 @@ impl Settings {
             ("static_solar_wm2", self.static_solar_wm2, Quantity::SolarWm2.plausible()),
             ("point_spacing_km", self.point_spacing_km, 0.5..=1000.0),
             ("station_reach_km", self.station_reach_km, 0.1..=2000.0),
+            ("emergency_rise_k", self.emergency_rise_k, 0.0..=100.0),
         ];
         let months: Vec<_> = self
             .seasons

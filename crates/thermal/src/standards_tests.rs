@@ -109,6 +109,20 @@ fn cigre_example_transient() {
     }
 }
 
+/// Southwire rates them at 75 °C in air at 25 °C, with 2 ft/s of wind, sun, and a surface of 0.5.
+#[test]
+fn the_catalogue_gives_a_makers_ampacities() {
+    let names = ["linnet", "ibis", "rook", "drake", "cardinal", "curlew", "bittern", "lapwing"];
+    let published = [529.0, 587.0, 784.0, 907.0, 996.0, 1047.0, 1184.0, 1354.0];
+    let sunny = Conditions { solar_wm2: 1000.0, ..night(25.0, 0.61, 90.0) };
+    for (name, published) in names.into_iter().zip(published) {
+        let Conductor(data) = Conductor::named(name, &[]).unwrap();
+        let wire = Wire { standard: Standard::Ieee738, ..cigre(data, 0.5, 0.0) };
+        let amps = wire.heat_balance(75.0, &sunny).steady_amps();
+        assert!((amps / published - 1.0).abs() < 0.01, "{name}: {amps} against {published}");
+    }
+}
+
 prop_compose! {
     fn any_wire()(standard in prop::sample::select(vec![Standard::Ieee738, Standard::Cigre601]), name in prop::sample::select(Vec::from_iter(Conductor::names()))) -> Wire {
         Wire { standard, conductor: Conductor::named(name, &[]).unwrap(), emissivity: 0.8, absorptivity: 0.8, slope_deg: 0.0 }

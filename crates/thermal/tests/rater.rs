@@ -3,7 +3,9 @@
 use ampstream_grid::{
     Bus, Calendar, Grid, Line, Observed, Position, Rating, Source, Station, Weather,
 };
-use ampstream_thermal::{LineError, Rater, RaterError, Settings};
+use ampstream_thermal::{LineError, Rater, RaterError, Settings, Standard, Temperatures};
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
 
 const SILENT: Weather =
     Weather { air_temp_c: None, wind_speed_ms: None, wind_from_deg: None, solar_wm2: None };
@@ -274,5 +276,78 @@ fn bad_settings_are_refused_by_name() {
     ] {
         let error = Rater::new(&short_line(), &calendar(), &settings).unwrap_err();
         assert!(error.to_string().starts_with(name), "{error}");
+    }
+}
+
+fn bundled_drake(bundle: u32) -> Grid {
+    let mut grid = short_line();
+    grid.lines[0].conductor = Some("drake".into());
+    grid.lines[0].bundle = Some(bundle);
+    grid
+}
+
+/// The line's temperature and emergency ratings after hours at a share of its rating.
+fn after_hours(rater: &Rater, weather: Weather, share: f64) -> (f64, Vec<f64>) {
+    let (observed, mut state) = (at_midnight(&[weather]), Temperatures::default());
+    let ratings = rater.rate(0..1, &observed);
+    let flow_mva = [share * ratings[0].mva];
+    let hours = (0..4)
+        .flat_map(|_| rater.emergency(&mut state, 0..1, &observed, &ratings, Some(&flow_mva)));
+    let last = hours.last().unwrap();
+    (last.conductor_c.unwrap(), last.mva.iter().map(|mva| mva / ratings[0].mva).collect())
+}
+
+#[test]
+fn a_cool_conductor_has_emergency_headroom_and_one_at_its_limit_has_none() {
+    let rater = rater(&bundled_drake(1)).unwrap();
+    let (_, cool) = after_hours(&rater, static_weather(), 0.3);
+    assert!(cool[0] > cool[1] && cool[1] > cool[2] && cool[0] > 1.1, "{cool:?}");
+    assert_near(cool[2], 1.0);
+    after_hours(&rater, static_weather(), 1.0).1.iter().for_each(|&full| assert_near(full, 1.0));
+}
+
+#[test]
+fn a_contingency_limit_follows_the_weather_and_the_rise_that_is_allowed() {
+    let ratio = |emergency_rise_k, weather| {
+        let settings = Settings { emergency_rise_k, ..Settings::default() };
+        let rater = Rater::new(&short_line(), &calendar(), &settings).unwrap();
+        let observed = at_midnight(&[weather]);
+        let ratings = rater.rate(0..1, &observed);
+        rater.contingency_mva(0..1, &observed, &ratings)[0].map(|mva| mva / ratings[0].mva)
+    };
+    assert_near(ratio(0.0, weather(5.0, 6.0, 0.0)).unwrap(), 1.0);
+    assert!(ratio(25.0, weather(5.0, 6.0, 0.0)).unwrap() > 1.05);
+    assert_eq!(ratio(25.0, SILENT), None);
+}
+
+#[test]
+fn an_ambient_adjusted_rating_has_the_static_sun_by_day_and_none_by_night() {
+    let rater = rater(&short_line()).unwrap();
+    let midnight = at_midnight(&[]).time;
+    let ambient = |hour, air_c| rater.ambient_mva(0, midnight.plus_hours(hour), &[air_c]);
+    assert_near(ambient(12, Some(40.0)).unwrap(), 500.0);
+    let still_night = rate(&short_line(), &[weather(10.0, 0.61, 0.0)]).mva;
+    assert_near(ambient(0, Some(10.0)).unwrap(), still_night);
+    assert_eq!(ambient(0, None), None);
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(881), ..Default::default() })]
+
+    #[test]
+    fn a_bundle_that_carries_its_rating_runs_at_its_limit(
+        bundle in 1..=6_u32,
+        standard in prop::sample::select(vec![Standard::Ieee738, Standard::Cigre601]),
+        (air_c, wind_ms, from_deg) in (-30.0..45.0, 0.0..20.0, 0.0..360.0),
+    ) {
+        let settings = Settings { standard, ..Settings::default() };
+        let [single, bundled] = [1, bundle]
+            .map(|count| Rater::new(&bundled_drake(count), &calendar(), &settings).unwrap());
+        let weather = weather(air_c, wind_ms, from_deg);
+        let mva = |rater: &Rater| rater.rate(0..1, &at_midnight(&[weather]))[0].mva;
+        assert_near(mva(&bundled), f64::from(bundle) * mva(&single));
+        prop_assert!((after_hours(&bundled, weather, 1.0).0 - 100.0).abs() < 0.01);
+        let half_c = after_hours(&single, weather, 0.5).0;
+        prop_assert!((after_hours(&bundled, weather, 0.5).0 - half_c).abs() < 1e-6);
     }
 }

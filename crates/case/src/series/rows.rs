@@ -164,15 +164,10 @@ impl Rows {
         })
     }
 
-    /// A cell's number. A state of service must be given, and may be a word.
     fn reading(&mut self, column: usize) -> Option<f64> {
-        if self.series != Series::Outages || self.table.is_number(column) {
-            return self.table.number(column);
-        }
-        match self.table.text(column)?.to_lowercase().as_str() {
-            "true" | "yes" => Some(1.0),
-            "false" | "no" => Some(0.0),
-            other => self.table.refuse(column, format!("{} is neither 1 nor 0", quoted(other))),
+        match self.series {
+            Series::Outages => self.table.flag(column).map(f64::from),
+            _ => self.table.number(column),
         }
     }
 

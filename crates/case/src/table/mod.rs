@@ -44,6 +44,7 @@ enum Cell<'a> {
     Integer(i64),
     Float(f64),
     Stamp(Stamp),
+    Flag(bool),
     /// Of a type that no column takes, with words for it.
     Other(&'a str),
 }
@@ -223,6 +224,9 @@ impl Table {
             Cell::Text(text) => inert(text).into_owned(),
             Cell::Integer(integer) => integer.to_string(),
             Cell::Float(float) => float.to_string(),
+            Cell::Flag(flag) => flag.to_string(),
+            Cell::Stamp(Stamp::Instant(time)) => time.to_string(),
+            Cell::Stamp(Stamp::Local(clock)) => clock.to_string(),
             _ => inert(self.shown(column).trim_matches('`')).into_owned(),
         }
     }
@@ -237,6 +241,18 @@ impl Table {
             _ => format!("{} is not text", self.shown(column)),
         };
         self.refuse(column, cause)
+    }
+
+    /// The cell as a yes or a no, which must be there.
+    pub(crate) fn flag(&mut self, column: usize) -> Option<bool> {
+        if let Cell::Flag(flag) = self.sheet.cell(column) {
+            return Some(flag);
+        }
+        match self.text(column)?.to_lowercase().as_str() {
+            "1" | "1.0" | "true" | "yes" => Some(true),
+            "0" | "0.0" | "false" | "no" => Some(false),
+            other => self.refuse(column, format!("{} is neither 1 nor 0", quoted(other))),
+        }
     }
 
     /// The cell as a finite number, which may be missing.
@@ -326,6 +342,7 @@ impl Table {
             Cell::Integer(integer) => integer.to_string().into(),
             Cell::Float(float) => format!("{float:?}").into(),
             Cell::Stamp(_) => "a time".into(),
+            Cell::Flag(_) => "TRUE or FALSE".into(),
             Cell::Other(words) => words.to_owned().into(),
         }
     }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 
 use ampstream_grid::Time;
 use arrow_array::cast::AsArray;
-use arrow_array::{Array, Float64Array, Int64Array, StringArray};
+use arrow_array::{Array, BooleanArray, Float64Array, Int64Array, StringArray};
 use arrow_cast::cast;
 use arrow_schema::{ArrowError, DataType, TimeUnit};
 use jiff::tz::Offset;
@@ -108,6 +108,7 @@ enum Column {
     Text(StringArray),
     Integers(Int64Array),
     Floats(Float64Array),
+    Flags(BooleanArray),
     Days(Int64Array),
     Times { ticks: Int64Array, per_second: i64, is_utc: bool },
     Other(String),
@@ -121,6 +122,7 @@ impl Column {
             Null => Self::Empty,
             Dictionary(_, values) => Self::of(&cast(array, values)?)?,
             Utf8 | LargeUtf8 | Utf8View => Self::Text(cast(array, &Utf8)?.as_string().clone()),
+            Boolean => Self::Flags(array.as_boolean().clone()),
             Date32 => Self::Days(integers()?),
             Date64 => Self::Times { ticks: integers()?, per_second: 1000, is_utc: false },
             Timestamp(unit, zone) => {
@@ -154,6 +156,7 @@ impl Column {
             }
             Self::Text(texts) if texts.is_valid(at) => Cell::of_text(texts.value(at)),
             Self::Integers(integers) if integers.is_valid(at) => Cell::Integer(integers.value(at)),
+            Self::Flags(flags) if flags.is_valid(at) => Cell::Flag(flags.value(at)),
             Self::Days(days) if days.is_valid(at) => time(days.value(at) * DAY_S, false),
             Self::Times { ticks, per_second, is_utc } if ticks.is_valid(at) => {
                 time(ticks.value(at).div_euclid(*per_second), *is_utc)

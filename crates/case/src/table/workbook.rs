@@ -36,6 +36,7 @@ enum Value {
     Text(Box<str>),
     Number(f64),
     Stamp(Stamp),
+    Flag(bool),
     Other(&'static str),
 }
 
@@ -153,6 +154,7 @@ impl Row {
                 Value::Text(text) => Cell::Text(text),
                 Value::Number(number) => Cell::Float(*number),
                 Value::Stamp(stamp) => Cell::Stamp(*stamp),
+                Value::Flag(flag) => Cell::Flag(*flag),
                 Value::Other(words) => Cell::Other(words),
             },
         }
@@ -170,7 +172,7 @@ impl Value {
             DataRef::Float(float) => Self::Number(*float),
             DataRef::DateTime(date) => Self::of_date(*date),
             DataRef::DurationIso(_) => Self::Other("a duration"),
-            DataRef::Bool(_) => Self::Other("TRUE or FALSE"),
+            DataRef::Bool(flag) => Self::Flag(*flag),
             DataRef::Error(CellErrorType::NA) => Self::Text("#N/A".into()),
             DataRef::Error(_) => Self::Other("a formula's error"),
         })

@@ -61,7 +61,7 @@ fn a_column_of_the_wrong_type_is_refused() {
     weather(time(NEW_YEAR_S, Int64), &Utf8, &Boolean).is_refused(&[
         "row 1",
         "1546300800 is not a time",
-        "type Boolean is not a number",
+        "TRUE or FALSE is not a number",
     ]);
     weather(time(i64::MAX, Timestamp(Second, None)), &Utf8, &Int64).is_refused(&["1900 to 2199"]);
 }

@@ -112,3 +112,24 @@ fn a_file_spoilt_after_the_survey_ends_the_stream_with_an_error() {
     let last = case.records(&survey).unwrap().last().unwrap();
     crate::assert_says(&last.unwrap_err().to_string(), &["row 6: is out of time order"]);
 }
+
+#[test]
+fn outages_name_a_line_or_a_generator_and_do_not_stretch_the_case() {
+    let outages = |rows: &str| {
+        let load = Sample::new().with("load.csv", "time,B1\n2019-01-01T00:00Z,1\n");
+        load.with("outages.csv", format!("time,line,generator,in_service\n{rows}"))
+    };
+    let sound = outages("2016-01-01T00:00Z,L1,,0\n2016-01-01T00:00Z,,G1,TRUE");
+    let (case, survey, records) = sound.read().unwrap();
+    assert_eq!(records[0].values, [(0, 0.0), (case.grid.lines.len() as u32, 1.0)]);
+    assert_eq!(survey.span().unwrap().hours().count(), 1);
+
+    outages("2019-01-01,L1,G1,0\n2019-01-02,L9,,0\n2019-01-03,L1,,\n2019-01-04,L1,,2").is_refused(
+        &[
+            "give each its own row",
+            "`L9` is not in the lines table",
+            "row 4, column `in_service`: is empty",
+            "`2` is neither 1 nor 0",
+        ],
+    );
+}
