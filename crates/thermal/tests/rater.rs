@@ -256,7 +256,8 @@ fn bad_lines_are_refused_by_name() {
     };
     assert_eq!(
         refusal(|line| line.conductor = Some("duck".into())).to_string(),
-        "line `L1`: conductor is `duck`, but the catalogue has only: drake"
+        "line `L1`: conductor is `duck`, but the catalogue has only: drake, lynx, la-180, linnet, \
+         ibis, rook, cardinal, curlew, bittern, lapwing"
     );
     let of_l1 = |cause| RaterError::Line { line: "L1".into(), cause };
     assert_eq!(refusal(|line| line.bundle = Some(0)), of_l1(LineError::EmptyBundle));
