@@ -15,6 +15,29 @@ pub struct Outages {
     pub generators: Vec<usize>,
 }
 
+impl Outages {
+    /// What is out here, or in `other`.
+    pub fn with(&self, other: &Self) -> Self {
+        self.combined(other, |ours, theirs| ours | theirs)
+    }
+
+    /// What is out here, but not in `other`.
+    pub fn without(&self, other: &Self) -> Self {
+        self.combined(other, |ours, theirs| ours - theirs)
+    }
+
+    fn combined(&self, other: &Self, by: fn(&Assets, &Assets) -> Assets) -> Self {
+        let set = |assets: &[usize]| assets.iter().copied().collect();
+        let combine = |ours, theirs| by(&set(ours), &set(theirs)).into_iter().collect();
+        Self {
+            lines: combine(&self.lines, &other.lines),
+            generators: combine(&self.generators, &other.generators),
+        }
+    }
+}
+
+type Assets = BTreeSet<usize>;
+
 /// What is out of service at one instant, and the changes that follow.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct OutagePlan {

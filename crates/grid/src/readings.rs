@@ -51,13 +51,13 @@ impl Readings {
         };
         let sensors = |cable| {
             let series = Series::CableSensors;
-            let [ambient_c, conductor_c, sheath_c, amps] = std::array::from_fn(|sensor| {
+            let [ambient_c, mut conductor_c, mut sheath_c, amps] = std::array::from_fn(|sensor| {
                 values(series, series.channel(cable, sensor) as usize)
             });
             CableSensors {
                 ambient_c: mean(ambient_c),
-                conductor_c: conductor_c.last(),
-                sheath_c: sheath_c.last(),
+                conductor_c: conductor_c.next_back(),
+                sheath_c: sheath_c.next_back(),
                 amps: mean(amps.map(|amps| amps * amps)).map(f64::sqrt),
             }
         };
