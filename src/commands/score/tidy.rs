@@ -8,7 +8,8 @@ use super::report::Report;
 pub fn csv(report: &Report) -> anyhow::Result<String> {
     let overall = (String::new(), String::new(), report.overall);
     let leads = report.by_lead.iter().map(|of| (of.lead_h.to_string(), String::new(), of.scores));
-    let lines = report.by_line.iter().map(|of| (String::new(), inert(of.line), of.scores));
+    let lines =
+        report.by_line.iter().map(|of| (String::new(), inert(of.line).into_owned(), of.scores));
     let mut writer = csv::Writer::from_writer(Vec::new());
     writer.write_record(["lead_h", "line", "metric", "of", "value"])?;
     for (lead_h, line, scores) in [overall].into_iter().chain(leads).chain(lines) {
