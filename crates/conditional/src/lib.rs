@@ -19,6 +19,7 @@ mod weather;
 pub use forecaster::{ConditionalForecaster, RecentRatings};
 pub use model::{ConditionalError, ConditionalModel};
 pub use sharpener::{Sharpener, SharpenerState};
+pub use track::{Point, Track};
 pub use training::Training;
 pub use weather::{WeatherForecasts, WeatherRatings, WeatherState};
 

@@ -6,16 +6,20 @@ use serde::{Deserialize, Serialize};
 /// Forecast values that lie further apart than this say nothing of the time between them.
 const LONGEST_STEP_S: i64 = 6 * HOUR_S;
 
+/// One forecast value.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-pub(crate) struct Point {
+pub struct Point {
+    /// The instant that it describes.
     pub time: Time,
+    /// When it was forecast.
     pub issued: Time,
+    /// In its quantity's unit.
     pub value: f64,
 }
 
-/// Points in order of time.
+/// The forecast of one quantity at one station: points in order of time.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(crate) struct Track(Vec<Point>);
+pub struct Track(Vec<Point>);
 
 impl Track {
     /// Adds a point, unless a later issue has one for its time.

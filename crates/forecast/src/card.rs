@@ -1,8 +1,7 @@
 //! What a model file says about itself.
 
 use ampstream_grid::{Grid, Quantile, Span};
-use rten_onnx::onnx::ModelProto;
-use serde::de::DeserializeOwned;
+use ampstream_runtime::ModelFile;
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Neighbourhood;
@@ -29,7 +28,7 @@ pub struct Card {
 }
 
 /// The inputs that a model asks for, and the outputs that it promises.
-#[derive(Debug, Deserialize)]
+#[derive(Clone, Debug, Deserialize)]
 pub(crate) struct Layout {
     /// The time constant of each line's mean and spread.
     pub memory_hours: f64,
@@ -42,7 +41,6 @@ pub(crate) struct Layout {
     #[serde(default)]
     pub lines: Vec<[String; 3]>,
     levels: Vec<f64>,
-    weights_crc32: u32,
 }
 
 impl Layout {
@@ -73,7 +71,7 @@ impl Layout {
 }
 
 /// Everything that is read from a model file before a runtime sees it.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Header {
     pub card: Card,
     pub layout: Layout,
@@ -84,32 +82,8 @@ pub(crate) struct Header {
 impl Header {
     /// Reads and checks a model file, or says what is wrong with it.
     pub fn read(bytes: &[u8]) -> Result<Self, String> {
-        #[derive(Deserialize)]
-        struct Version {
-            format: u32,
-        }
-
-        let file = ModelProto::parse_buf(bytes)
-            .map_err(|error| format!("it is damaged, or no ONNX file ({error})"))?;
-        let graph = file.graph.ok_or("it is damaged, or no ONNX file (it holds no graph)")?;
-        let json = (file.metadata_props.into_iter())
-            .find(|entry| entry.key.as_deref() == Some(METADATA_KEY))
-            .and_then(|entry| entry.value)
-            .ok_or("it has no ampstream card, so ampstream's trainer did not write it")?;
-        let Version { format } = parse(&json)?;
-        if format > FORMAT {
-            return Err(format!("it has format {format}, and this ampstream reads up to {FORMAT}"));
-        }
-
-        let inputs = graph.input.into_iter().filter_map(|input| input.name).collect();
-        let header = Self { card: parse(&json)?, layout: parse(&json)?, inputs };
-        let mut crc = crc32fast::Hasher::new();
-        for weights in graph.initializer.into_iter().filter_map(|tensor| tensor.raw_data) {
-            crc.update(&weights.into_inner());
-        }
-        if crc.finalize() != header.layout.weights_crc32 {
-            return Err("it is damaged: its weights do not match their checksum".into());
-        }
+        let file = ModelFile::read(bytes, METADATA_KEY, FORMAT)?;
+        let header = Self { card: file.card()?, layout: file.card()?, inputs: file.inputs };
         header.check_ranges()?;
         Ok(header)
     }
@@ -133,8 +107,4 @@ impl Header {
         }
         Ok(())
     }
-}
-
-fn parse<T: DeserializeOwned>(json: &str) -> Result<T, String> {
-    serde_json::from_str(json).map_err(|error| format!("its card cannot be read: {error}"))
 }

@@ -11,15 +11,14 @@ mod graph;
 mod model;
 mod nearby;
 mod outlook;
-mod runtime;
 mod scaler;
 
+pub use ampstream_runtime::Device;
 pub use card::Card;
 pub use error::ModelError;
 pub use forecaster::{Forecaster, ShardState};
 pub use model::Model;
 pub use outlook::{Outlook, OutlookState};
-pub use runtime::Device;
 pub use scaler::{ScalerState, Signal};
 
 #[cfg(test)]

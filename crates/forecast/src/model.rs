@@ -4,9 +4,9 @@ use std::path::Path;
 use std::{fmt, fs};
 
 use ampstream_grid::Quantile;
+use ampstream_runtime::{Input, Runtime, Unplaced, Values};
 
 use crate::card::{Header, Layout};
-use crate::runtime::{Input, Runtime, Values};
 use crate::scaler::LineSignal;
 use crate::{Card, Device, ModelError};
 
@@ -74,24 +74,16 @@ impl Model {
     fn load(name: &str, bytes: Vec<u8>, device: Device) -> Result<Self, ModelError> {
         let refused = |reason| ModelError::Refused { model: name.to_owned(), reason };
         let header = Header::read(&bytes).map_err(refused)?;
-        let mut model = Self { bytes, header, runtime: Runtime::on_cpu() };
-        model.try_out().map_err(|reason| refused(format!("it does not run: {reason}")))?;
-
-        // The file is sound, so whatever fails from here on is the device's doing.
-        if device != Device::Cpu {
-            match model.move_to_cuda() {
-                Err(reason) if device == Device::Cuda => return Err(ModelError::Cuda(reason)),
-                Err(reason) => tracing::debug!("CUDA is not used: {reason}"),
-                Ok(()) => {}
-            }
-        }
+        let placed = device.place(|runtime| {
+            let model = Self { bytes: bytes.clone(), header: header.clone(), runtime };
+            model.try_out().map(|()| model)
+        });
+        let model = placed.map_err(|unplaced| match unplaced {
+            Unplaced::Broken(reason) => refused(reason),
+            Unplaced::Cuda(reason) => ModelError::Cuda(reason),
+        })?;
         model.runtime.announce(&model.card().name);
         Ok(model)
-    }
-
-    fn move_to_cuda(&mut self) -> Result<(), String> {
-        let cpu = std::mem::replace(&mut self.runtime, Runtime::on_cuda()?);
-        self.try_out().inspect_err(|_| self.runtime = cpu)
     }
 
     fn try_out(&self) -> Result<(), String> {

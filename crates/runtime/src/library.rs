@@ -69,7 +69,7 @@ impl fmt::Display for Library {
 fn disable_telemetry() {
     const VARIABLE: &str = "ORT_DISABLE_TELEMETRY";
     if env::var_os(VARIABLE).is_none() {
-        // SAFETY: Rust's own reads of the environment take a lock. `Model` asks to be loaded
+        // SAFETY: Rust's own reads of the environment take a lock. Models ask to be loaded
         // before any thread that could read it from C.
         unsafe { env::set_var(VARIABLE, "1") };
     }

@@ -1,78 +1,48 @@
 //! Runs an ONNX graph: on ONNX Runtime where its library is found, and otherwise on rten.
 
+mod device;
 mod embedded;
+mod file;
 mod library;
 mod onnx_runtime;
 
 use std::error::Error;
-use std::fmt;
-use std::str::FromStr;
 use std::sync::{Mutex, Once, PoisonError};
 
+pub use device::{Device, Unplaced};
 use embedded::Embedded;
+pub use file::ModelFile;
 use library::Library;
 use onnx_runtime::OnnxRuntime;
 
-/// Where the model runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub enum Device {
-    /// On CUDA where it works, and otherwise on the CPU.
-    #[default]
-    Auto,
-    /// On the CPU.
-    Cpu,
-    /// On CUDA, or not at all.
-    Cuda,
-}
-
-impl Device {
-    fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Cpu => "cpu",
-            Self::Cuda => "cuda",
-        }
-    }
-}
-
-impl FromStr for Device {
-    type Err = String;
-
-    fn from_str(text: &str) -> Result<Self, String> {
-        [Self::Auto, Self::Cpu, Self::Cuda]
-            .into_iter()
-            .find(|device| device.name() == text)
-            .ok_or_else(|| format!("`{text}` is no device: choose auto, cpu or cuda"))
-    }
-}
-
-impl fmt::Display for Device {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
 /// A named tensor, in row-major order.
-pub(crate) struct Input<'a> {
+pub struct Input<'a> {
+    /// The graph's name for it.
     pub name: &'static str,
+    /// Its length along each axis.
     pub shape: Vec<usize>,
+    /// What it holds.
     pub values: Values<'a>,
 }
 
+/// The contents of a tensor.
 #[derive(Clone, Copy)]
-pub(crate) enum Values<'a> {
+pub enum Values<'a> {
+    /// Of ONNX's type `float`.
     Numbers(&'a [f32]),
+    /// Of ONNX's type `int32`.
     Indices(&'a [i32]),
 }
 
 impl<'a> Input<'a> {
+    /// A tensor of numbers with two axes.
     pub fn matrix(name: &'static str, shape: [usize; 2], values: &'a [f32]) -> Self {
         Self { name, shape: shape.to_vec(), values: Values::Numbers(values) }
     }
 }
 
 /// The shape and values of a matrix.
-type Output = ([usize; 2], Vec<f32>);
+pub type Output = ([usize; 2], Vec<f32>);
 type Failure = Box<dyn Error>;
 
 /// A loaded graph, which runs on one thread for one caller at a time.
@@ -87,14 +57,14 @@ enum Backend {
 }
 
 /// Opens as many sessions of one graph as there are callers at once, so that none waits.
-pub(crate) struct Runtime {
+pub struct Runtime {
     backend: Backend,
     name: String,
     idle: Mutex<Vec<Box<dyn Session>>>,
 }
 
 impl Runtime {
-    pub fn on_cpu() -> Self {
+    fn on_cpu() -> Self {
         match Library::get() {
             Ok(library) => Self::new(Backend::OnnxRuntime { library, cuda: false }),
             Err(_) => Self::embedded(),
@@ -102,11 +72,12 @@ impl Runtime {
     }
 
     /// Whether CUDA works only shows in the first run.
-    pub fn on_cuda() -> Result<Self, String> {
+    fn on_cuda() -> Result<Self, String> {
         let library = Library::get().map_err(|why| format!("it needs ONNX Runtime, and {why}"))?;
         Ok(Self::new(Backend::OnnxRuntime { library, cuda: true }))
     }
 
+    /// rten, whether or not ONNX Runtime is there.
     pub fn embedded() -> Self {
         Self::new(Backend::Embedded)
     }
@@ -120,6 +91,7 @@ impl Runtime {
         Self { backend, name, idle: Mutex::default() }
     }
 
+    /// Such as "ONNX Runtime 1.32 on the CPU".
     pub fn name(&self) -> &str {
         &self.name
     }

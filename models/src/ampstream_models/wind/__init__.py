@@ -1,0 +1,1 @@
+"""The wind forecast behind cable ratings: its network, trainer, comparators and search."""
