@@ -16,7 +16,8 @@ pub enum Strategy {
     Dtr1,
     /// The same, when either the conductor or the drop has reached its limit.
     Dtr2,
-    /// The highest current that keeps within both limits throughout the interval.
+    /// The highest current that keeps within both limits throughout the next hour. A shorter
+    /// view would not do: the drop goes on rising for some minutes after a large current is cut.
     #[default]
     Predictive,
 }
@@ -68,17 +69,17 @@ impl Link {
         thermal_mw.into_iter().chain(cable.max_mw).reduce(f64::min)
     }
 
-    /// The highest constant export up to `most_mw` that is safe for so many steps.
+    /// The highest constant export up to `most_mw` that is safe for so many hours.
     pub(crate) fn safe_mw(
         &self,
         model: &Model,
         track: &Track,
         ambient_c: f64,
-        steps: u32,
+        hours: u32,
         most_mw: f64,
     ) -> f64 {
         let (ambient_c, most_amps) = (ambient_c + track.bias_k, most_mw / model.mw_per_amp());
-        model.safe_amps(&track.heat, ambient_c, steps, self.settings.margin_k, most_amps)
+        model.safe_amps(&track.heat, ambient_c, hours, self.settings.margin_k, most_amps)
             * model.mw_per_amp()
     }
 }

@@ -10,9 +10,12 @@ use super::{CHECKS, Loss, Rises, eigen};
 
 /// The greatest log ratio of a ring's radii, within the cable and in the soil.
 const CABLE_MESH: f64 = 0.1;
-const SOIL_MESH: f64 = 0.25;
+const SOIL_MESH: f64 = 0.2;
 /// Where the ladder ends, as a multiple of the distance to the farthest image.
 const REACH: f64 = 8.0;
+/// The loss is renewed this many times a step, as the conductor warms or cools.
+const PARTS: usize = 3;
+const PART_CHECKS: usize = CHECKS / PARTS;
 
 /// One of the independent first-order lags that the ladder falls apart into. Its state is the
 /// conductor's loss seen through that lag, and it adds so many kelvin for each W/m of it.
@@ -73,45 +76,52 @@ pub(super) fn modes(section: &Section) -> Vec<Mode> {
 pub(super) struct Long {
     pub modes: Vec<Mode>,
     fading: Vec<Fading>,
+    /// By mode, what each W/m of its state adds to the conductor's mean over a part, and to the sheath.
+    mean_conductor: Vec<f64>,
+    sheath: Vec<f64>,
     /// The steady rises for each W/m.
     conductor: f64,
     drop: f64,
-    /// What a W/m during the step adds to the conductor's mean over it.
+    /// What a W/m during one part of a step adds to the conductor's mean over it.
     mean_gain: f64,
 }
 
-/// What is left of a mode's distance from its steady state, in the course of a step.
+/// What is left of a mode's distance from its steady state, in the course of one part.
 #[derive(Clone, Debug)]
 struct Fading {
     at_end: f64,
-    /// These three are in kelvin for each W/m.
-    mean_conductor: f64,
-    conductor: [f64; CHECKS],
-    drop: [f64; CHECKS],
+    /// These two are in kelvin for each W/m.
+    conductor: [f64; PART_CHECKS],
+    drop: [f64; PART_CHECKS],
 }
 
 impl Long {
     pub fn new(modes: Vec<Mode>, step_s: f64) -> Self {
+        let lags = |mode: &Mode| mode.per_s * step_s / PARTS as f64;
         let fading = |mode: &Mode| {
-            let lags = mode.per_s * step_s;
-            let left = array::from_fn(|check| (-lags * (check + 1) as f64 / CHECKS as f64).exp());
+            let left = array::from_fn(|check| {
+                (-lags(mode) * (check + 1) as f64 / PART_CHECKS as f64).exp()
+            });
             // Subnormal numbers are slow to multiply.
-            let left: [f64; CHECKS] = left.map(|share| if share < 1e-30 { 0.0 } else { share });
+            let left: [f64; PART_CHECKS] =
+                left.map(|share| if share < 1e-30 { 0.0 } else { share });
             Fading {
-                at_end: left[CHECKS - 1],
-                mean_conductor: mode.conductor * -(-lags).exp_m1() / lags,
+                at_end: left[PART_CHECKS - 1],
                 conductor: left.map(|share| share * mode.conductor),
                 drop: left.map(|share| share * mode.drop),
             }
         };
-        let fading: Vec<_> = modes.iter().map(fading).collect();
+        let mean = |mode: &Mode| mode.conductor * -(-lags(mode)).exp_m1() / lags(mode);
+        let mean_conductor: Vec<_> = modes.iter().map(mean).collect();
         let conductor: f64 = modes.iter().map(|mode| mode.conductor).sum();
         Self {
             conductor,
             drop: modes.iter().map(|mode| mode.drop).sum(),
-            mean_gain: conductor - fading.iter().map(|f| f.mean_conductor).sum::<f64>(),
+            mean_gain: conductor - mean_conductor.iter().sum::<f64>(),
+            mean_conductor,
+            sheath: modes.iter().map(|mode| mode.sheath).collect(),
+            fading: modes.iter().map(fading).collect(),
             modes,
-            fading,
         }
     }
 
@@ -119,27 +129,35 @@ impl Long {
         vec![w_per_m; self.modes.len()]
     }
 
-    /// The loss is constant over the step, at what the conductor's mean temperature gives.
     pub fn advance(&self, state: &mut [f64], loss: Loss) -> Rises {
-        let stored_k: f64 = state.iter().zip(&self.fading).map(|(z, f)| z * f.mean_conductor).sum();
-        let w_per_m = loss.balanced_w_per_m(stored_k, self.mean_gain);
-        let mut conductor_k = [w_per_m * self.conductor; CHECKS];
-        let mut drop_k = [w_per_m * self.drop; CHECKS];
-        let mut sheath_k = 0.0;
-        for ((z, fading), mode) in state.iter_mut().zip(&self.fading).zip(&self.modes) {
-            let distance = *z - w_per_m;
-            for check in 0..CHECKS {
-                conductor_k[check] += distance * fading.conductor[check];
-                drop_k[check] += distance * fading.drop[check];
+        let mut rises = Rises::default();
+        for first_check in (0..CHECKS).step_by(PART_CHECKS) {
+            // The loss is constant over a part, at what the conductor's mean temperature gives.
+            let stored_k = dot(state, &self.mean_conductor);
+            let w_per_m = loss.balanced_w_per_m(stored_k, self.mean_gain);
+            let mut conductor_k = [w_per_m * self.conductor; PART_CHECKS];
+            let mut drop_k = [w_per_m * self.drop; PART_CHECKS];
+            for (z, fading) in state.iter_mut().zip(&self.fading) {
+                let distance = *z - w_per_m;
+                for check in 0..PART_CHECKS {
+                    conductor_k[check] += distance * fading.conductor[check];
+                    drop_k[check] += distance * fading.drop[check];
+                }
+                *z = w_per_m + distance * fading.at_end;
             }
-            *z = w_per_m + distance * fading.at_end;
-            sheath_k += *z * mode.sheath;
+            rises.conductor_k[first_check..][..PART_CHECKS].copy_from_slice(&conductor_k);
+            rises.drop_k[first_check..][..PART_CHECKS].copy_from_slice(&drop_k);
+            rises.mean_conductor_k += (stored_k + self.mean_gain * w_per_m) / PARTS as f64;
         }
-        Rises {
-            conductor_k,
-            drop_k,
-            sheath_k,
-            mean_conductor_k: stored_k + self.mean_gain * w_per_m,
-        }
+        Rises { sheath_k: dot(state, &self.sheath), ..rises }
     }
+}
+
+/// In four running sums, which the processor adds side by side.
+fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
+    let add =
+        |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| array::from_fn(|i| sums[i] + a[i] * b[i]);
+    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
+    a.iter().zip(b).fold([0.0; 4], add).into_iter().chain(rest).sum()
 }

@@ -63,6 +63,7 @@ pub struct Temperatures {
 }
 
 /// The same as a ladder gives it, above ambient.
+#[derive(Default)]
 struct Rises {
     conductor_k: [f64; CHECKS],
     drop_k: [f64; CHECKS],

@@ -4,7 +4,7 @@ use super::loss::Loss;
 use super::{Heat, Model};
 
 /// How close below its limit a rating must bring the cable.
-const TOLERANCE_K: f64 = 0.002;
+const TOLERANCE_K: f64 = 1e-4;
 const MOST_TRIALS: usize = 60;
 
 impl Model {
@@ -18,15 +18,16 @@ impl Model {
     }
 
     /// The highest constant current up to `most_amps` that stays `margin_k` short of both limits
-    /// throughout the next `steps`. It is zero if none does.
+    /// throughout the next `hours`. It is zero if none does.
     pub(crate) fn safe_amps(
         &self,
         heat: &Heat,
         ambient_c: f64,
-        steps: u32,
+        hours: u32,
         margin_k: f64,
         most_amps: f64,
     ) -> f64 {
+        let steps = (f64::from(hours) / self.step_h()).round() as u32;
         let mut trial = heat.clone();
         // Heat is nearly linear in the square of the current, so the search is in that.
         let excess_k = |amps_squared: f64| {

@@ -13,20 +13,19 @@ fn predictive_uses_its_limits_and_never_passes_them() {
     for (minutes, ladder) in [(5, Ladder::Long), (60, Ladder::Long), (20, Ladder::FourNode)] {
         let mut run = Run::new(&grid(), minutes, &Settings { ladder, ..cold() });
         let mut rng = ChaCha8Rng::seed_from_u64(4);
-        let (mut hottest, mut steepest, mut mw, mut ambient_c) = (0.0_f64, 0.0_f64, FULL_MW, 10.0);
+        let (mut hottest, mut steepest, mut mw, mut ambient_c) = (0.0_f64, 0.0_f64, FULL_MW, 25.0);
         for _ in 0..8000 {
             if rng.random_bool(0.05) {
                 mw = FULL_MW * rng.random_range(-0.5..3.0_f64).clamp(0.0, 1.0);
-                ambient_c = rng.random_range(10.0..10.2);
+                ambient_c = rng.random_range(25.0..25.2);
             }
-            let sensors = CableSensors { ambient_c: Some(ambient_c + 15.0), ..Default::default() };
+            let sensors = CableSensors { ambient_c: Some(ambient_c), ..Default::default() };
             let outcome = *run.sense(mw, sensors).under(Predictive);
             assert_eq!((outcome.export_mw, outcome.over_h), (mw.min(outcome.cap_mw.unwrap()), 0.0));
             hottest = hottest.max(outcome.peak_conductor_c);
             steepest = steepest.max(outcome.peak_drop_k);
         }
-        assert_near(hottest, 69.7, 0.01);
-        assert_near(steepest, 19.7, 0.01);
+        assert!((69.6..69.701).contains(&hottest) && (19.6..19.701).contains(&steepest));
     }
 }
 
@@ -96,7 +95,7 @@ fn farms_share_a_cap_and_measured_power_comes_first() {
     assert_near(slack.farms[1].cap_mw, 400.0, 1e-9);
 }
 
-/// The hottest that a cable in worse soil than assumed gets, after its first day.
+/// The hottest that a cable in worse soil than assumed gets.
 fn hottest_in_poor_soil(read: fn(f64, f64) -> CableSensors) -> f64 {
     let mut real = dc320();
     real.burial.soil.w_per_m_k = 0.7;

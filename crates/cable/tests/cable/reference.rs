@@ -1,7 +1,7 @@
 //! A slow and obvious model of `dc320-al` in soil at 20 °C, which shares nothing with the ladder.
 //!
 //! It has cell-centred finite volumes, implicit Euler steps of 30 s, and Kelvin's line sources for
-//! the second pole and both images.
+//! the second pole and both images. Those give off the heat that leaves the cable's surface.
 
 use std::f64::consts::{PI, TAU};
 
@@ -22,6 +22,7 @@ const LAYERS: [(f64, usize, f64, f64); 8] = [
 ];
 /// The first cell of the XLPE, and the first beyond it.
 const XLPE: [usize; 2] = [10, 50];
+const FIRST_SOIL_CELL: usize = 68;
 
 /// The end of an hour, and its extremes.
 #[derive(Clone, Copy, Default)]
@@ -99,7 +100,6 @@ pub fn simulate(hourly_amps: &[f64]) -> Vec<Hour> {
             let part = f64::from(step) / f64::from(STEPS_AN_HOUR);
             let mutual = mutual_before + part * (mutual_after - mutual_before);
             let w_per_m = amps * amps * 2.8264e-8 / area_m2 * (1.0 + 0.00403 * (rise[0] + mutual));
-            mean_w_per_m += w_per_m / f64::from(STEPS_AN_HOUR);
             let mut carried = 0.0;
             for (i, cell) in cells.iter().enumerate() {
                 let source =
@@ -112,6 +112,9 @@ pub fn simulate(hourly_amps: &[f64]) -> Vec<Hour> {
                 outer = rise[i] * pivots[i] + outer * (pivots[i] * links[i]);
                 rise[i] = outer;
             }
+            let leaving =
+                (rise[FIRST_SOIL_CELL - 1] - rise[FIRST_SOIL_CELL]) * links[FIRST_SOIL_CELL - 1];
+            mean_w_per_m += leaving / f64::from(STEPS_AN_HOUR);
             let [inside, outside] =
                 XLPE.map(|i| rise[i] + (rise[i - 1] - rise[i]) * links[i - 1] * cells[i].half);
             (hour.conductor_c, hour.drop_k) = (20.0 + rise[0] + mutual, inside - outside);
