@@ -9,6 +9,7 @@ use ampstream_conditional::{ConditionalForecaster, Sharpener, WeatherForecasts};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Forecaster, Outlook};
 use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
+use ampstream_margins::Hedger;
 use ampstream_scores::Ledger;
 use ampstream_thermal::{Rater, RaterError};
 
@@ -79,6 +80,8 @@ pub struct Engine {
     pub outlook: Outlook,
     /// Schedules and redispatches.
     pub dispatcher: Dispatcher,
+    /// Chooses the margins of `cost-optimal`.
+    pub hedger: Hedger,
     /// Keeps the facts behind the scores.
     pub ledger: Ledger,
 }
@@ -87,6 +90,7 @@ impl Engine {
     /// Prepares every stage for a case.
     pub fn new(case: &Case, method: Method, options: Options) -> Result<Self, EngineError> {
         let Case { grid, calendar, settings, .. } = case;
+        let dispatcher = Dispatcher::new(grid, calendar, &settings.dispatch)?;
         Ok(Self {
             intervals: Intervals::new(
                 grid,
@@ -100,7 +104,8 @@ impl Engine {
             sharpener: Sharpener::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
             outlook: Outlook::new(grid, calendar),
-            dispatcher: Dispatcher::new(grid, calendar, &settings.dispatch)?,
+            hedger: Hedger::new(grid, calendar, &dispatcher, &settings.margins),
+            dispatcher,
             ledger: Ledger::new(calendar, settings.score_window_h),
             grid: grid.clone(),
             calendar: calendar.clone(),

@@ -15,8 +15,8 @@ pub(crate) type Expected = Arc<Vec<Injections>>;
 pub(crate) type Happened = (Arc<Actual>, bool);
 
 pub(crate) trait EstimateInjections<'s> {
-    /// Both streams leave out the days that are not dispatched, and nothing is dispatched before
-    /// anything is known of the load.
+    /// Every day is expected, so that its errors can be learnt from. The intervals leave out the
+    /// days that are not dispatched, and all before anything is known of the load.
     fn estimate_injections(
         &self,
         openings: &Timed<'s, Arc<Opening>>,
@@ -39,8 +39,7 @@ impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
             |engine, _, state, _, event| {
                 Ok(match event {
                     Either::Left(opening) => {
-                        let mut hours = engine.outlook.expect(state, &opening);
-                        hours.retain(|hour| engine.dispatches(hour.time));
+                        let hours = engine.outlook.expect(state, &opening);
                         (!hours.is_empty()).then(|| Either::Left(Arc::new(hours)))
                     }
                     Either::Right(closing) => {

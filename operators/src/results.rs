@@ -8,6 +8,7 @@ use std::sync::Arc;
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
 use ampstream_grid::{Closing, Event, Grid, Revision, Time};
 use ampstream_issuing::RatingSeries;
+use ampstream_margins::Margins;
 use ampstream_scores::{Scores, Subject, Tally};
 use differential_dataflow::consolidation::consolidate;
 use timely::container::CapacityContainerBuilder;
@@ -38,6 +39,8 @@ pub struct Results {
     pub series: Option<Arc<RatingSeries>>,
     /// The schedules that were made.
     pub schedules: BTreeMap<Policy, Arc<Schedule>>,
+    /// The margins behind the schedule of `cost-optimal`, if that was made.
+    pub margins: Option<Arc<Margins>>,
     /// The intervals that were dispatched. A hindsight policy gives a whole day when it ends.
     pub dispatches: BTreeMap<Policy, Arc<Vec<Dispatch>>>,
     /// The tallies of single intervals that are new, or replace those given before. After a
@@ -68,6 +71,7 @@ impl Results {
             issue: None,
             series: None,
             schedules: BTreeMap::new(),
+            margins: None,
             dispatches: BTreeMap::new(),
             tallies: BTreeMap::new(),
             scores: Scores::default(),
@@ -82,6 +86,7 @@ pub(crate) struct Outputs<'s> {
     pub forecasts: Timed<'s, Arc<Issue>>,
     pub series: Option<Timed<'s, Arc<RatingSeries>>>,
     pub schedules: Timed<'s, Scheduled>,
+    pub margins: Timed<'s, Arc<Margins>>,
     pub dispatches: Timed<'s, Dispatched>,
     pub scores: Collection<'s, Scored>,
     pub emergencies: Option<Timed<'s, Arc<Emergencies>>>,
@@ -110,6 +115,7 @@ impl Collector {
         collector.collect(outputs.ratings, |to, rated| to.results.rated = Some(rated));
         collector.collect(outputs.forecasts, |to, issue| to.results.issue = Some(issue));
         collector.collect(outputs.schedules, |to, made| to.results.schedules.extend([made]));
+        collector.collect(outputs.margins, |to, margins| to.results.margins = Some(margins));
         collector.collect(outputs.dispatches, |to, made| to.results.dispatches.extend([made]));
         if let Some(series) = outputs.series {
             collector.collect(series, |to, series| to.results.series = Some(series));

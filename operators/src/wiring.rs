@@ -30,9 +30,20 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let forecasts = forecasts.sharpen(&requests, &ratings, cx).calibrate(&ratings, cx);
     let series = forecasts.extend_series(&requests, &ratings, cx);
     let (expected, actuals) = closings.estimate_injections(&openings, &ratings, cx);
-    let schedules = expected.schedule_days(&forecasts, &requests, &actuals, cx);
+    let (schedules, margins) =
+        expected.schedule_days(&closings, &forecasts, &requests, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);
     let scores = ratings.score(&forecasts, &schedules, &dispatches, cx);
     let emergencies = dispatches.rate_emergencies(&closings, &ratings, cx);
-    Outputs { closings, ratings, forecasts, series, schedules, dispatches, scores, emergencies }
+    Outputs {
+        closings,
+        ratings,
+        forecasts,
+        series,
+        schedules,
+        margins,
+        dispatches,
+        scores,
+        emergencies,
+    }
 }

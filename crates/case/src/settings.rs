@@ -44,6 +44,9 @@ pub struct Settings {
     /// The `[cables]` section.
     #[serde(default)]
     pub cables: ampstream_cable::Settings,
+    /// The `[margins]` section.
+    #[serde(default)]
+    pub margins: ampstream_margins::Settings,
 }
 
 fn number<const N: u32>() -> u32 {
@@ -135,6 +138,7 @@ impl Settings {
             self.rating.validate().err().map(|error| error.to_string()),
             self.cables.validate().err().map(|error| error.to_string()),
             self.dispatch.validate().err().map(|error| error.to_string()),
+            self.margins.validate().err().map(|error| error.to_string()),
         ]
         .into_iter()
         .flatten()

@@ -32,8 +32,9 @@ impl Scenario {
         case.settings.score_window_h = 48;
         adjust(&mut case);
 
-        let policies =
-            ["ambient", "q05", "true-rating", "oracle"].map(|name| name.parse().unwrap()).into();
+        let policies = ["ambient", "q05", "cost-optimal", "true-rating", "oracle"]
+            .map(|name| name.parse().unwrap())
+            .into();
         let options = Options {
             policies,
             series: Quantile::named("q05"),
@@ -90,6 +91,7 @@ impl Scenario {
                 assert!(got.series == expected.series, "the series differ {at}");
                 assert!(got.emergencies == expected.emergencies, "emergencies differ {at}");
                 assert!(got.schedules == expected.schedules, "the schedules differ {at}");
+                assert!(got.margins == expected.margins, "the margins differ {at}");
                 assert!(got.dispatches == expected.dispatches, "the dispatches differ {at}");
                 assert_eq!(got.tallies, expected.tallies, "{at}");
                 assert_eq!(got.scores, expected.scores, "{at}");
@@ -115,7 +117,7 @@ fn intervals_dispatched(results: &[Results]) -> usize {
 fn a_grid_of_several_shards() {
     let scenario = Scenario::new(180, 3, |_| {});
     assert!(scenario.engine.grid.lines.len() > 256);
-    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 4 * 72);
+    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 5 * 72);
 }
 
 #[test]
@@ -125,7 +127,7 @@ fn short_intervals_and_an_early_gate() {
         case.settings.gate_closure_h = 12;
     });
     let results = scenario.agreed_results();
-    assert_eq!(intervals_dispatched(&results), 4 * 3 * 96);
+    assert_eq!(intervals_dispatched(&results), 5 * 3 * 96);
     let issued = results
         .iter()
         .filter_map(|results| results.issue.as_ref())
@@ -147,7 +149,7 @@ fn conditional_quantiles() {
     let forecaster = ConditionalForecaster::new(grid, calendar, &training.fit("").unwrap());
     let method = Method::Conditional(Arc::new(forecaster.unwrap()));
     Arc::get_mut(&mut scenario.engine).unwrap().method = method;
-    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 4 * 240);
+    assert_eq!(intervals_dispatched(&scenario.agreed_results()), 5 * 240);
 }
 
 #[test]

@@ -9,6 +9,7 @@ use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
 use ampstream_grid::{Event, IntervalsState, Tick, Time};
 use ampstream_issuing::{Issuer, IssuerState, PastAir};
+use ampstream_margins::HedgerState;
 use ampstream_operators::{Emergencies, Engine, Issue, Method, Rated, Results};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
 use ampstream_thermal::{LastKnown, Temperatures};
@@ -29,6 +30,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
         calibrator,
         outlook,
         dispatcher,
+        hedger,
         ..
     } = engine;
     let lines = 0..engine.grid.lines.len();
@@ -46,6 +48,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
     let mut temperatures = Temperatures::default();
     let mut injections = outlook.state();
+    let mut load_errors = HedgerState::default();
     let policies = engine.options.policies.iter();
     let mut policies: Vec<_> =
         policies.map(|&p| (p, DayAheadState::default(), RealTimeState::default())).collect();
@@ -77,9 +80,16 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     let air = past_air.expect(engine.grid.stations.len(), time, forecast_c);
                     let ambient_mva = |line, hour| air.rating(rater, line, hour).mva;
                     results.series = Some(issuer.issue(&last_real, rater, &forecast, &air).into());
+                    let hedged = hedger.expect(&mut load_errors, &hours);
                     for (policy, day_ahead, real_time) in &mut policies {
-                        let schedule =
-                            dispatcher.plan(*policy, day_ahead, &hours, &forecast, ambient_mva);
+                        let schedule = if *policy == Policy::CostOptimal {
+                            let (schedule, margins) =
+                                hedger.plan(dispatcher, day_ahead, &hedged, &forecast);
+                            results.margins = Some(Arc::new(margins));
+                            Some(schedule)
+                        } else {
+                            dispatcher.plan(*policy, day_ahead, &hours, &forecast, ambient_mva)
+                        };
                         assert_eq!(dispatcher.redispatch(real_time, schedule.as_ref(), None), []);
                         results
                             .schedules
@@ -104,6 +114,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     }
                     Memory::Conditional(model, recent) => model.observe(recent, &ratings),
                 }
+                hedger.observe(&mut load_errors, &closing.observed);
                 let injections = outlook.observe(&mut injections, &closing.observed);
                 let actual = Actual::new(injections, ratings.clone());
                 for (policy, day_ahead, real_time) in &mut policies {
