@@ -7,6 +7,7 @@ use ampstream_grid::Position;
 use ampstream_import::matpower::{self, Supplement};
 use ampstream_import::{Addition, Error, Report, Site, isd_lite, open_meteo};
 
+use super::opf::DcModel;
 use crate::failure::bad_input;
 use crate::{disk, terminal};
 
@@ -27,6 +28,9 @@ pub struct MatpowerArgs {
     /// The case folder to make
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// The convention that turns impedances into `x_pu`
+    #[arg(long, value_name = "MODEL", default_value = "matpower")]
+    dc_model: DcModel,
     /// The grid's time zone, such as America/Chicago or -06:00
     #[arg(long, value_name = "ZONE", default_value = "UTC", allow_hyphen_values = true)]
     time_zone: String,
@@ -89,7 +93,8 @@ pub fn run(source: &Source) -> anyhow::Result<()> {
 impl MatpowerArgs {
     fn import(&self) -> anyhow::Result<Report> {
         let (buses, load) = (self.buses.as_deref(), self.load.as_deref());
-        let supplement = Supplement { time_zone: &self.time_zone, buses, load };
+        let supplement =
+            Supplement { dc_model: self.dc_model.into(), time_zone: &self.time_zone, buses, load };
         matpower::import(&self.file, supplement, &self.out).map_err(failure)
     }
 }

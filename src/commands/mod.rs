@@ -6,6 +6,7 @@ mod conditional;
 mod demo;
 mod export;
 mod import;
+mod opf;
 mod period;
 mod publish;
 mod rate;
@@ -37,6 +38,8 @@ pub enum Command {
     Conditional(conditional::Args),
     /// Score any table of forecasts against the actual ratings
     Score(score::Args),
+    /// Solve one DC optimal power flow on a MATPOWER file
+    Opf(opf::Args),
     /// Write results in another tool's format
     #[command(subcommand)]
     Export(export::Format),
@@ -55,6 +58,7 @@ impl Command {
             Self::Publish(args) => publish::run(&args),
             Self::Conditional(args) => conditional::run(&args),
             Self::Score(args) => score::run(&args),
+            Self::Opf(args) => opf::run(&args),
             Self::Export(format) => export::run(&format),
         }
     }

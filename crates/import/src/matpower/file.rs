@@ -1,255 +1,158 @@
-//! The syntax of a MATPOWER case file, with every field and column kept.
+//! The fields of a MATPOWER case file, with every column kept.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::str::FromStr;
 
-use ampstream_case::quoted;
-
-use crate::{Error, input};
+use super::script::{Matrix, Script};
 
 /// The fields that a case file assigns, by their names after `mpc.`.
-///
-/// The file is read and never run, so one that computes its values is refused.
-///
-/// ```
-/// use ampstream_import::matpower::CaseFile;
-///
-/// let file: CaseFile = "mpc.baseMVA = 100; mpc.bus = [1 3 0; 2 1 Inf]; % two buses".parse()?;
-/// assert_eq!(file.number("baseMVA"), Some(100.0));
-/// assert_eq!(file.matrix("bus").unwrap()[1], [2.0, 1.0, f64::INFINITY]);
-/// # Ok::<(), String>(())
-/// ```
-#[derive(Clone, Debug, Default)]
-pub struct CaseFile {
-    matrices: BTreeMap<String, Vec<Vec<f64>>>,
+#[derive(Debug)]
+pub(super) struct CaseFile {
+    matrices: BTreeMap<String, Matrix>,
     texts: BTreeMap<String, Vec<Vec<String>>>,
+    /// Format 1 has results where format 2 has angle limits and ramps.
+    pub is_format_1: bool,
 }
 
 impl CaseFile {
-    /// Reads a `.m` file, gzipped or not.
-    pub fn read(path: &Path) -> Result<Self, Error> {
-        input::parse(path, str::parse)
+    /// The rows of a matrix such as `branch`, which are all of one length.
+    pub fn matrix(&self, field: &str) -> Option<Vec<&[f64]>> {
+        Some(self.matrices.get(field)?.rows().collect())
     }
 
-    /// The rows of a matrix such as `branch`, which are all of one length.
-    pub fn matrix(&self, field: &str) -> Option<&[Vec<f64>]> {
-        self.matrices.get(field).map(Vec::as_slice)
+    /// One row of a matrix, counted from 1.
+    pub fn row(&self, field: &str, row: usize) -> Option<&[f64]> {
+        self.matrices.get(field)?.rows().nth(row.checked_sub(1)?)
+    }
+
+    /// The rows of a matrix that must be there, and have numbers up to its column `last`.
+    pub fn table(&self, field: &str, last: usize) -> Result<Vec<&[f64]>, String> {
+        let rows = self.matrix(field).ok_or_else(|| format!("has no matrix `mpc.{field}`"))?;
+        match rows.iter().position(|row| row.len() <= last) {
+            Some(at) => Err(format!("row {} of `mpc.{field}` needs {} numbers", at + 1, last + 1)),
+            None => Ok(rows),
+        }
     }
 
     /// A single number such as `baseMVA`.
     pub fn number(&self, field: &str) -> Option<f64> {
-        match self.matrix(field)? {
-            [row] if row.len() == 1 => Some(row[0]),
-            _ => None,
-        }
+        self.matrices.get(field)?.scalar()
     }
 
-    /// The rows of a cell array such as `bus_name`, or the one cell of a text such as `version`.
-    pub fn texts(&self, field: &str) -> Option<&[Vec<String>]> {
-        self.texts.get(field).map(Vec::as_slice)
+    /// What a list of texts such as `bus_name` says of one row, counted from 0, or else nothing.
+    pub fn label(&self, field: &str, row: usize) -> &str {
+        let label = match self.texts.get(field).map_or(&[][..], Vec::as_slice) {
+            [across] => across.get(row),
+            down => down.get(row).and_then(|cells| cells.first()),
+        };
+        label.map_or("", |label| label.trim())
     }
 
-    fn assign(&mut self, field: &str, scanner: &mut Scanner) -> Result<(), String> {
-        match scanner.token()? {
-            Some(Token::Word(word)) => self.set_matrix(field, vec![vec![number(word)?]]),
-            Some(Token::Text(text)) => _ = self.texts.insert(field.into(), vec![vec![text]]),
-            Some(Token::Mark('[')) => self.set_matrix(field, scanner.matrix()?),
-            Some(Token::Mark('{')) => _ = self.texts.insert(field.into(), scanner.cells()?),
-            _ => return Err(format!("gives {} no value", quoted(field))),
-        }
-        Ok(())
-    }
-
-    fn set_matrix(&mut self, field: &str, rows: Vec<Vec<f64>>) {
-        self.matrices.insert(field.to_owned(), rows);
-    }
-
-    fn statements(&mut self, scanner: &mut Scanner) -> Result<(), String> {
-        while let Some(token) = scanner.token()? {
-            match token {
-                Token::Mark(';' | '\n') | Token::Word("end" | "endfunction") => {}
-                Token::Word("return") => break,
-                Token::Word("function") => scanner.skip_line(),
-                Token::Word(target) if let Some((_, field)) = target.split_once('.') => {
-                    if scanner.token()? != Some(Token::Mark('=')) {
-                        return Err(NOT_DATA.to_owned());
-                    }
-                    self.assign(field, scanner)?;
-                }
-                _ => return Err(NOT_DATA.to_owned()),
-            }
-        }
-        Ok(())
+    /// Whether it has numbers in this field, or in a field of that.
+    pub fn has(&self, field: &str) -> bool {
+        let mut filled = self.matrices.iter().filter(|(_, matrix)| !matrix.cells.is_empty());
+        filled.any(|(name, _)| name.split('.').next() == Some(field))
     }
 }
-
-const NOT_DATA: &str = "is not like `mpc.bus = [ … ];`: if the file computes its values or is in \
-                        format 1, write it again with MATPOWER's loadcase and savecase";
 
 impl FromStr for CaseFile {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (mut file, mut scanner) = (Self::default(), Scanner { rest: text });
-        file.statements(&mut scanner).map(|()| file).map_err(|cause| {
-            let read = &text[..text.len() - scanner.rest.len()];
-            format!("line {} {cause}", read.lines().count().max(1))
-        })
+        let Script { matrices, texts, result, .. } = Script::follow(text)?;
+        // Format 1 has no structure, only variables.
+        let prefix = match result {
+            Some(result) => format!("{result}."),
+            None if matrices.contains_key("bus") && !matrices.contains_key("mpc.bus") => {
+                String::new()
+            }
+            None => "mpc.".to_owned(),
+        };
+        let (matrices, texts) = (fields(matrices, &prefix), fields(texts, &prefix));
+        let mut file = Self { matrices, texts, is_format_1: prefix.is_empty() };
+        file.is_format_1 |= file.label("version", 0) == "1";
+        Ok(file)
     }
 }
 
-fn number(word: &str) -> Result<f64, String> {
-    word.parse().map_err(|_| format!("has {}, which is not a plain number", quoted(word)))
-}
-
-#[derive(PartialEq)]
-enum Token<'a> {
-    Word(&'a str),
-    /// What stood between quotes.
-    Text(String),
-    Mark(char),
-}
-
-const MARKS: [char; 9] = ['=', ';', '\n', '[', ']', '{', '}', '(', ')'];
-
-struct Scanner<'a> {
-    rest: &'a str,
-}
-
-impl<'a> Scanner<'a> {
-    fn token(&mut self) -> Result<Option<Token<'a>>, String> {
-        let is_blank = |c: char| c == ',' || (c.is_whitespace() && c != '\n');
-        loop {
-            self.rest = self.rest.trim_start_matches(is_blank);
-            let Some(first) = self.rest.chars().next() else { return Ok(None) };
-            if first == '%' || first == '#' {
-                self.skip_comment();
-            } else if self.rest.starts_with("...") {
-                self.rest = self.rest.split_once('\n').map_or("", |(_, rest)| rest);
-            } else if first == '\'' || first == '"' {
-                return self.text(first).map(|text| Some(Token::Text(text)));
-            } else if MARKS.contains(&first) {
-                self.rest = &self.rest[1..];
-                return Ok(Some(Token::Mark(first)));
-            } else {
-                let ends = |c: char| is_blank(c) || MARKS.contains(&c) || c == '%';
-                let word = &self.rest[..self.rest.find(ends).unwrap_or(self.rest.len())];
-                let word = word.strip_suffix("...").unwrap_or(word);
-                self.rest = &self.rest[word.len()..];
-                return Ok(Some(Token::Word(word)));
-            }
-        }
-    }
-
-    /// Skips up to the end of the line, and gives what it skipped.
-    fn line(&mut self) -> &'a str {
-        let line;
-        (line, self.rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
-        line
-    }
-
-    fn skip_line(&mut self) {
-        self.line();
-    }
-
-    /// Skips a comment to the end of its line, or from a line `%{` to the matching `%}`.
-    fn skip_comment(&mut self) {
-        let mut depth = 0;
-        loop {
-            match self.line().trim() {
-                "%{" => depth += 1,
-                "%}" => depth -= 1,
-                _ => {}
-            }
-            match self.rest.strip_prefix('\n') {
-                Some(rest) if depth > 0 => self.rest = rest,
-                _ => return,
-            }
-        }
-    }
-
-    /// Text between quotes, in which a doubled quote stands for one.
-    fn text(&mut self, quote: char) -> Result<String, String> {
-        let mut parts = Vec::new();
-        while let Some(rest) = self.rest.strip_prefix(quote) {
-            self.rest = rest;
-            let closed = rest.split_once(quote).filter(|(part, _)| !part.contains('\n'));
-            let (part, rest) = closed.ok_or("has a quote that is not closed")?;
-            parts.push(part);
-            self.rest = rest;
-        }
-        Ok(parts.join(&quote.to_string()))
-    }
-
-    fn matrix(&mut self) -> Result<Vec<Vec<f64>>, String> {
-        self.rows(']', |token| match token {
-            Token::Word(word) => number(word),
-            _ => Err("has something other than a number in a matrix: is a `]` missing?".to_owned()),
-        })
-    }
-
-    fn cells(&mut self) -> Result<Vec<Vec<String>>, String> {
-        self.rows('}', |token| match token {
-            Token::Word(word) => Ok(word.to_owned()),
-            Token::Text(text) => Ok(text),
-            Token::Mark(_) => Err("has something other than text in a cell array".to_owned()),
-        })
-    }
-
-    fn rows<T>(
-        &mut self,
-        close: char,
-        cell: impl Fn(Token) -> Result<T, String>,
-    ) -> Result<Vec<Vec<T>>, String> {
-        let (mut rows, mut row): (Vec<Vec<T>>, _) = (Vec::new(), Vec::new());
-        loop {
-            match self
-                .token()?
-                .ok_or_else(|| format!("ends the file before a closing `{close}`"))?
-            {
-                Token::Mark(mark) if [';', '\n', close].contains(&mark) => {
-                    match rows.first().map(Vec::len) {
-                        _ if row.is_empty() => {}
-                        Some(width) if width != row.len() => {
-                            return Err(format!("has {} columns, and not {width}", row.len()));
-                        }
-                        _ => rows.push(std::mem::take(&mut row)),
-                    }
-                    if mark == close {
-                        return Ok(rows);
-                    }
-                }
-                token => row.push(cell(token)?),
-            }
-        }
-    }
+fn fields<T>(variables: BTreeMap<&str, T>, prefix: &str) -> BTreeMap<String, T> {
+    let field = |(name, value): (&str, T)| Some((name.strip_prefix(prefix)?.to_owned(), value));
+    variables.into_iter().filter_map(field).collect()
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
 
-    #[test]
-    fn comments_continuations_and_names_are_read() {
-        let text = "function mpc = odd\n%{\nmpc.gen = [9];\n%}\nmpc.version = '2';\n\
-                    mpc.bus = [ % it's [1]\n 1, 2 ...\n -3e1\n% 7 8 9;\n 4 5 -Inf];\n\
-                    mpc.bus_name = {\n'O''Hare; 5%';\n\"b\"\n};\nend\n";
+    fn bus(text: &str) -> Vec<Vec<f64>> {
         let file: CaseFile = text.parse().unwrap();
-        assert_eq!(file.matrix("gen"), None);
-        assert_eq!(file.matrix("bus").unwrap(), [[1.0, 2.0, -30.0], [4.0, 5.0, -f64::INFINITY]]);
-        assert_eq!(file.texts("bus_name").unwrap(), [["O'Hare; 5%"], ["b"]]);
+        file.matrix("bus").unwrap().into_iter().map(Vec::from).collect()
     }
 
     #[test]
-    fn code_and_damage_are_refused_by_line() {
+    fn comments_continuations_and_names_are_read() {
+        let text = "function mpc = odd\n%{\nmpc.gen = [9];\n%}\nmpc.version = '2';\n\
+                    mpc.bus = [ % it's [1]\n 1, 2...\n -3e+1\n% 7 8 9;\n 4. .5 -Inf];\n\
+                    mpc.bus_name = {\n'O''Hare; 5%';\n\"b\"\n};\nother.bus = 1\nend\n";
+        assert_eq!(bus(text), [[1.0, 2.0, -30.0], [4.0, 0.5, -f64::INFINITY]]);
+        let file: CaseFile = text.parse().unwrap();
+        assert_eq!(file.matrix("gen"), None);
+        assert_eq!([0, 1, 2].map(|row| file.label("bus_name", row)), ["O'Hare; 5%", "b", ""]);
+    }
+
+    #[test]
+    fn blanks_and_precedence_are_matlabs() {
+        assert_eq!(bus("mpc.bus = [1 -2, 1 - 2, 1-2, 1- 2 +3]"), [[1., -2., -1., -1., -1., 3.]]);
+        assert_eq!(bus("mpc.bus = [-2^2 2^-1 2^3^2 8/2*2 1+2*3]"), [[-4., 0.5, 64., 8., 7.]]);
+        assert_eq!(
+            bus("a = 2; mpc.bus = [a (3) ( 4 ) 12/sqrt(9) 1:a]"),
+            [[2., 3., 4., 4., 1., 2.]]
+        );
+        assert_eq!(bus("a = [1;2]; mpc.bus = [a.*a; 5] / 2"), [[0.5], [2.0], [2.5]]);
+    }
+
+    #[test]
+    fn tables_are_rescaled_as_the_file_says() {
+        let table = "mpc.bus = [1 3 500 10; 2 1 1500 20];\n";
+        for code in [
+            "[~, ~, ~, ~, I, T, ...\n P, Q] = idx_bus;\nmpc.bus(:, [P Q]) = mpc.bus(:, [P, Q]) / 1e3;",
+            "define_constants\nk = mpc.bus(1, PD) * 2;\nmpc.bus(:, PD:QD) = mpc.bus(:, 3:4) ./ k;",
+            "on = 1;\nif on\n mpc.bus(1:2, 3:4) = [.5 .01; 1.5 .02];\nend",
+        ] {
+            let skipped = "\nif 0\n k = find(isinf(x));\n mpc.bus(:, 3) = 0;\nend\nreturn\nx(";
+            let rows = bus(&format!("{table}{code}{skipped}"));
+            assert_eq!(rows, [[1.0, 3.0, 0.5, 0.01], [2.0, 1.0, 1.5, 0.02]], "{code}");
+        }
+    }
+
+    #[test]
+    fn format_1_is_plain_variables() {
+        let text = "function [baseMVA, bus] = old\nbaseMVA = 100;\nbus = [1 3];";
+        assert_eq!(bus(text), [[1.0, 3.0]]);
+        assert!(text.parse::<CaseFile>().unwrap().is_format_1);
+    }
+
+    #[test]
+    fn other_code_and_damage_are_refused_by_line() {
         for (text, cause) in [
-            ("mpc.bus = [1];\nmpc.bus(:, 3) = mpc.bus(:, 3) / 1e3;", "line 2 is not like"),
-            ("mpc.bus = [1 2] / 1e3;", "line 1 is not like"),
-            ("mpc.bus = [1 2]';", "quote"),
-            ("mpc.bus = [1 50/3];", "`50/3`"),
-            ("mpc.bus = [\n1 2\n3\n];", "line 3 has 1 columns, and not 2"),
-            ("mpc.bus = [\n1 2;", "before a closing `]`"),
+            ("mpc.bus = [1];\nmpc = scale_load(2, mpc);", "line 2 has `scale_load`"),
+            ("for k = 1:2\nend", "line 1 has `for`"),
+            ("if 0\nelse\nend", "line 2 has an `if`"),
+            ("if 0, a = 1; end\na = 2;\nend", "line 1 has an `if`"),
+            ("if 1\nelse\nend", "line 2 has `else`"),
+            ("a = [1 2]';", "line 1 has `';`"),
+            ("a = [1 2; 3 4]; a = a * a;", "on whole matrices"),
+            ("a = [1 2; 3 4]; a(1, :) = [];", "different sizes"),
+            ("a = [1 2; 3 4]; a(1, 1) = [5 6];", "one number"),
+            ("a = [1 2; 3 4]; a(3, 1) = 0;", "subscript 3"),
+            ("a = [1 2.5.3];", "`2.5.3];`"),
+            ("a = [\n1 2\n3\n];", "line 3 has 1 columns, and not 2"),
+            ("a = [\n1 2;", "before a closing `]`"),
+            ("a = [\n1 2;\nb = [", "is a `]` missing?"),
+            ("a = 'open", "quote"),
+            ("a = 1:1e12;", "far more numbers"),
+            (&format!("a = [1];{}", "a = [a a];".repeat(60)), "far more numbers"),
+            (&format!("a = {}", "(".repeat(100_000)), "too deep"),
         ] {
             let error = text.parse::<CaseFile>().unwrap_err();
             assert!(error.contains(cause), "{error}");

@@ -1,9 +1,14 @@
-//! MATPOWER's case format, version 2.
+//! MATPOWER's case format, as a new case or as the network of one optimal power flow.
 
+mod columns;
 mod cost;
 mod file;
 mod network;
 mod places;
+mod remarks;
+mod script;
+mod snapshot;
+mod tables;
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -12,14 +17,26 @@ use std::path::Path;
 use ampstream_case::{Case, Table};
 use ampstream_grid::Calendar;
 
-pub use self::file::CaseFile;
-use self::network::Network;
+use self::file::CaseFile;
+use self::network::Reading;
+pub use self::snapshot::network;
 use crate::output::{Csv, number, rounded};
-use crate::{Error, Report};
+use crate::{Error, Report, input};
+
+/// How a branch's impedance becomes the one reactance of the DC model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum DcModel {
+    /// The susceptance is 1 ÷ (*x* × tap), and phase shifts count.
+    Matpower,
+    /// The susceptance is *x* ÷ (*r*² + *x*²), and taps and phase shifts are ignored.
+    Powermodels,
+}
 
 /// What a case needs, and a MATPOWER file does not say.
 #[derive(Clone, Copy, Debug)]
 pub struct Supplement<'a> {
+    /// The convention that gives `x_pu`.
+    pub dc_model: DcModel,
     /// An IANA name such as `America/Chicago`, or a fixed offset such as `-06:00`.
     pub time_zone: &'a str,
     /// A table of `bus`, `lat` and `lon`, and perhaps `name` and `kv`.
@@ -35,27 +52,36 @@ pub fn import(path: &Path, supplement: Supplement, out: &Path) -> Result<Report,
     }
     let calendar = Calendar::new(supplement.time_zone, 60);
     let calendar = calendar.map_err(|error| Error::Input(error.to_string()))?;
-    let in_file = |cause: String| Error::in_file(path, cause);
-    let file = CaseFile::read(path)?;
-    let mut network = Network::of(&file).map_err(in_file)?;
+    let file: CaseFile = input::parse(path, str::parse)?;
+    let mut reading =
+        Reading::of(&file, supplement.dc_model).map_err(|cause| Error::in_file(path, cause))?;
     let mut notes = Vec::new();
     let places = match supplement.buses {
-        Some(table) => places::read(table, &network, &mut notes)?,
+        Some(table) => places::read(table, &reading, &mut notes)?,
         None => BTreeMap::new(),
     };
     let mut files = vec![
         ("case.toml", manifest(path, supplement.time_zone).into_bytes()),
-        ("buses.csv", network.buses(&places).into_bytes()),
-        ("lines.csv", network.lines().map_err(in_file)?.into_bytes()),
-        ("generators.csv", network.generators().map_err(in_file)?.into_bytes()),
+        ("buses.csv", reading.buses(&places).into_bytes()),
+        ("lines.csv", reading.lines().into_bytes()),
+        ("generators.csv", reading.generators().into_bytes()),
     ];
     match supplement.load {
         Some(table) => {
-            files.push(("load.csv", load(table, &network.demand(), &calendar, &mut notes)?));
+            files.push(("load.csv", load(table, &reading.demand(), &calendar, &mut notes)?));
         }
-        None => notes.push("the file's demand has no time, and is left out: see --load".to_owned()),
+        None => {
+            let mw = number(rounded(reading.demand().iter().map(|(_, mw)| mw).sum(), 6));
+            notes.push(format!(
+                "the file's demand of {mw} MW has no time, and is left out: see --load"
+            ));
+        }
     }
-    notes.extend(network.notes());
+    let constant = rounded(reading.network.units.iter().map(|u| u.offer.constant_per_h).sum(), 4);
+    if constant != 0.0 {
+        notes.push(format!("constant costs of {constant} an hour in all are left out"));
+    }
+    notes.extend(reading.remarks.notes());
 
     let grid = create(out, &files)?.grid;
     let (buses, lines, units) = (grid.buses.len(), grid.lines.len(), grid.generators.len());

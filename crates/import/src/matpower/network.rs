@@ -1,234 +1,205 @@
-//! The matrices of a MATPOWER case as the asset tables of ours.
+//! The matrices of a MATPOWER case as a DC network, in either convention.
 
 use std::collections::BTreeMap;
 
-use ampstream_case::listed;
+use ampstream_opf::{Bounds, Branch, Bus, Link, Network, Offer, Unit};
 
-use super::CaseFile;
-use super::cost::Cost;
-use super::places::Place;
-use crate::output::{Csv, number, rounded, text};
+use super::columns::*;
+use super::file::CaseFile;
+use super::remarks::Remarks;
+use super::{DcModel, cost};
 
-// Columns from 0, under the names that MATPOWER's manual gives them.
-const BUS_I: usize = 0;
-const BUS_TYPE: usize = 1;
-const PD: usize = 2;
-const GS: usize = 4;
-const BASE_KV: usize = 9;
-const F_BUS: usize = 0;
-const T_BUS: usize = 1;
-const BR_R: usize = 2;
-const BR_X: usize = 3;
-const RATE_A: usize = 5;
-const TAP: usize = 8;
-const SHIFT: usize = 9;
-const BR_STATUS: usize = 10;
-const ANGMIN: usize = 11;
-const GEN_BUS: usize = 0;
-const GEN_STATUS: usize = 7;
-const PMAX: usize = 8;
-const PMIN: usize = 9;
-/// `RAMP_30`, `RAMP_10` and `RAMP_AGC`, and how many of their periods make an hour.
-const RAMPS: [(usize, f64); 3] = [(18, 2.0), (17, 6.0), (16, 60.0)];
-
+const REFERENCE: f64 = 3.0;
 const ISOLATED: f64 = 4.0;
-const CASE_BASE_MVA: f64 = 100.0;
-/// Stands in for a reactance of 0, with which no flow is defined.
-const LEAST_X_PU: f64 = 1e-5;
+const FULL_TURN_DEG: f64 = 360.0;
+/// Fields with which MATPOWER or PowerModels extend the problem.
+const EXTENSIONS: [&str; 9] =
+    ["A", "N", "reserves", "if", "softlims", "storage", "switch", "ne_branch", "bus3p"];
 
-/// A case file whose matrices have the columns that are read, and refer to its own buses.
-pub(super) struct Network<'a> {
-    file: &'a CaseFile,
-    base_mva: f64,
-    buses: &'a [Vec<f64>],
-    branches: &'a [Vec<f64>],
-    generators: &'a [Vec<f64>],
-    /// By bus number, whether the bus is in service.
-    in_service: BTreeMap<u64, bool>,
-    /// The assets that each remark applies to.
-    remarks: BTreeMap<String, Vec<String>>,
+/// A file, and what is in service in it. An element's `row` is counted from 1.
+pub(super) struct Reading<'a> {
+    pub file: &'a CaseFile,
+    pub dc_model: DcModel,
+    pub base_mva: f64,
+    pub network: Network,
+    pub remarks: Remarks,
+    /// By number, each bus's place in the network, or `None` if it is isolated.
+    pub places: BTreeMap<u64, Option<usize>>,
 }
 
-fn bus_id(number: f64) -> String {
-    format!("B{number}")
-}
-
-impl<'a> Network<'a> {
-    pub fn of(file: &'a CaseFile) -> Result<Self, String> {
-        let matrix = |field: &str, last: usize| {
-            let rows = file.matrix(field).ok_or_else(|| format!("has no matrix `mpc.{field}`"))?;
-            let is_unsound =
-                |row: &Vec<f64>| row.get(..=last).is_none_or(|r| r.iter().any(|v| v.is_nan()));
-            match rows.iter().position(is_unsound) {
-                Some(at) => {
-                    Err(format!("row {} of `mpc.{field}` needs {} numbers", at + 1, last + 1))
-                }
-                None => Ok(rows),
-            }
-        };
-        let buses = matrix("bus", BASE_KV)?;
-        let (branches, generators) = (matrix("branch", BR_STATUS)?, matrix("gen", PMIN)?);
+impl<'a> Reading<'a> {
+    pub fn of(file: &'a CaseFile, dc_model: DcModel) -> Result<Self, String> {
+        let buses = file.table("bus", BASE_KV)?;
         let base_mva = file.number("baseMVA").filter(|&mva| mva > 0.0 && mva.is_finite());
         let base_mva = base_mva.ok_or("needs an `mpc.baseMVA` above 0")?;
-        let mut in_service = BTreeMap::new();
-        for bus in buses {
-            let number = bus[BUS_I];
-            let is_whole = number == number as u64 as f64;
-            if !is_whole || in_service.insert(number as u64, bus[BUS_TYPE] != ISOLATED).is_some() {
-                return Err(format!("bus number {number} is not a whole number, or is repeated"));
+        let (network, remarks, places) = Default::default();
+        let mut this = Self { file, dc_model, base_mva, network, remarks, places };
+        this.add_rows("bus", buses, Self::add_bus)?;
+        if this.network.buses.is_empty() {
+            return Err("has no bus in service".to_owned());
+        }
+        this.add_rows("branch", file.table("branch", BR_STATUS)?, Self::add_branch)?;
+        this.add_rows("gen", file.table("gen", PMIN)?, Self::add_unit)?;
+        if file.has("dcline") {
+            this.add_rows("dcline", file.table("dcline", dc::LOSS1)?, Self::add_link)?;
+        }
+        for field in EXTENSIONS {
+            this.remarks.note(file.has(field), "extensions of the problem are left out", field);
+        }
+        Ok(this)
+    }
+
+    fn add_rows(
+        &mut self,
+        field: &str,
+        rows: Vec<&[f64]>,
+        add: fn(&mut Self, usize, &[f64]) -> Result<(), String>,
+    ) -> Result<(), String> {
+        (1..).zip(rows).try_for_each(|(row, cells)| {
+            add(self, row, cells).map_err(|cause| format!("row {row} of `mpc.{field}` {cause}"))
+        })
+    }
+
+    /// A shunt's conductance is demand, at nominal voltage.
+    fn add_bus(&mut self, _: usize, cells: &[f64]) -> Result<(), String> {
+        let number = whole(cells[BUS_I]).ok_or("has a bus number that is not a whole number")?;
+        let is_isolated = cells[BUS_TYPE] == ISOLATED;
+        if self.places.insert(number, (!is_isolated).then_some(self.network.buses.len())).is_some()
+        {
+            return Err(format!("repeats the bus number {number}"));
+        }
+        if !self.remarks.note(is_isolated, "isolated buses are left out", format_args!("B{number}"))
+        {
+            let demand_mw = finite(cells[PD], "PD")? + finite(cells[GS], "GS")?;
+            let is_reference = cells[BUS_TYPE] == REFERENCE;
+            self.network.buses.push(Bus { number, demand_mw, is_reference });
+        }
+        Ok(())
+    }
+
+    fn add_branch(&mut self, row: usize, cells: &[f64]) -> Result<(), String> {
+        let id = format_args!("L{row}");
+        let Some(ends) = self.ends(cells, BR_STATUS)? else {
+            self.remarks.note(true, "branches out of service are left out", id);
+            return Ok(());
+        };
+        let (r, x) = (finite(cells[BR_R], "BR_R")?, finite(cells[BR_X], "BR_X")?);
+        let (tap, shift_deg) = (finite(cells[TAP], "TAP")?, finite(cells[SHIFT], "SHIFT")?);
+        let (x_pu, shift_deg) = match self.dc_model {
+            DcModel::Matpower => (if tap == 0.0 { x } else { x * tap }, shift_deg),
+            DcModel::Powermodels => (if r == 0.0 { x } else { (r * r + x * x) / x }, 0.0),
+        };
+        let is_open =
+            "branches with resistance alone carry nothing in this model, and are left out";
+        if self.remarks.note(ends[0] == ends[1], "branches from a bus to itself are left out", id)
+            || self.remarks.note(x_pu.is_infinite(), is_open, id)
+        {
+            return Ok(());
+        }
+        let rating_mw = match cells[RATE_A] {
+            0.0 => f64::INFINITY,
+            mw if mw > 0.0 => mw,
+            mw => return Err(format!("has a `RATE_A` of {mw}: for no limit, write 0")),
+        };
+        let angle_rad = self.angle_limits_rad(cells)?;
+        let (rad_per_mw, shift_rad) = (x_pu / self.base_mva, shift_deg.to_radians());
+        self.network.branches.push(Branch {
+            row,
+            ends,
+            rad_per_mw,
+            shift_rad,
+            rating_mw,
+            angle_rad,
+        });
+        Ok(())
+    }
+
+    /// A limit is off at a full turn, and both are if both are 0.
+    fn angle_limits_rad(&self, cells: &[f64]) -> Result<Bounds, String> {
+        match cells.get(ANGMIN..=ANGMAX).filter(|_| !self.file.is_format_1) {
+            None | Some([0.0, 0.0]) => Ok(Bounds::NONE),
+            Some(deg) => {
+                let rad = |deg: f64| match deg.abs() >= FULL_TURN_DEG {
+                    true => f64::INFINITY.copysign(deg),
+                    false => deg.to_radians(),
+                };
+                bounds(rad(deg[0]), rad(deg[1]), ["ANGMIN", "ANGMAX"])
             }
         }
-        let remarks = BTreeMap::new();
-        Ok(Self { file, base_mva, buses, branches, generators, in_service, remarks })
-    }
-
-    pub fn has_bus(&self, number: u64) -> bool {
-        self.in_service.contains_key(&number)
-    }
-
-    /// Each bus in service that has demand, and its MW, with that of its shunt at nominal voltage.
-    pub fn demand(&self) -> Vec<(String, f64)> {
-        let buses = self.buses.iter().filter(|bus| bus[BUS_TYPE] != ISOLATED);
-        buses.map(|bus| (bus_id(bus[BUS_I]), bus[PD] + bus[GS])).filter(|b| b.1 != 0.0).collect()
-    }
-
-    pub fn buses(&mut self, places: &BTreeMap<u64, Place>) -> Csv {
-        let mut csv = Csv::new(["bus", "name", "lat", "lon", "kv"]);
-        for (row, bus) in self.buses.iter().enumerate() {
-            let id = bus_id(bus[BUS_I]);
-            if self.remark(bus[BUS_TYPE] == ISOLATED, "isolated buses are left out", &id) {
-                continue;
-            }
-            let place = places.get(&(bus[BUS_I] as u64)).cloned().unwrap_or_default();
-            let unplaced = "buses need `lat` and `lon` before weather can rate their lines";
-            self.remark(place.lat.is_none(), unplaced, &id);
-            let name = text(place.name.as_deref().unwrap_or(self.label("bus_name", row)));
-            let kv = place.kv.or(Some(bus[BASE_KV]).filter(|&kv| kv > 0.0));
-            csv.row([id, name, number(place.lat), number(place.lon), number(kv)]);
-        }
-        csv
-    }
-
-    pub fn lines(&mut self) -> Result<Csv, String> {
-        let mut csv =
-            Csv::new(["line", "from_bus", "to_bus", "r_pu", "x_pu", "static_mva", "max_mva"]);
-        let unlimited_mva = self.unlimited_mw();
-        let unlimited =
-            format!("branches without a rating get {unlimited_mva} MVA, meant as no limit");
-        for (row, branch) in self.branches.iter().enumerate() {
-            let id = format!("L{}", row + 1);
-            let [from, to] = [branch[F_BUS], branch[T_BUS]];
-            let is_live = self.is_live(from, &id)? & self.is_live(to, &id)?;
-            let is_out = !is_live || branch[BR_STATUS] <= 0.0;
-            if self.remark(is_out, "branches out of service are left out", &id)
-                || self.remark(from == to, "branches from a bus to itself are left out", &id)
-            {
-                continue;
-            }
-            let tap = if branch[TAP] == 0.0 { 1.0 } else { branch[TAP] };
-            self.remark(tap != 1.0, "tap ratios are multiplied into `x_pu`", &id);
-            self.remark(branch[SHIFT] != 0.0, "phase shifts are left out", &id);
-            let mut angle_limits = branch.iter().skip(ANGMIN).take(2);
-            let limits_angle = angle_limits.any(|&deg| deg != 0.0 && deg.abs() < 360.0);
-            self.remark(limits_angle, "limits on angle differences are left out", &id);
-
-            let rebased = |pu: f64| rounded(pu * CASE_BASE_MVA / self.base_mva, 12);
-            let (r_pu, mut x_pu) = (rebased(branch[BR_R]), rebased(branch[BR_X] * tap));
-            if self.remark(x_pu == 0.0, &format!("reactances of 0 become {LEAST_X_PU}"), &id) {
-                x_pu = LEAST_X_PU;
-            }
-            let is_unrated = branch[RATE_A] == 0.0 || branch[RATE_A] == f64::INFINITY;
-            self.remark(is_unrated, &unlimited, &id);
-            let mva = if is_unrated { unlimited_mva } else { branch[RATE_A] };
-            // No wind raises the rating of a transformer.
-            let is_transformer = branch[TAP] != 0.0 || branch[SHIFT] != 0.0;
-            let max_mva = (is_transformer || is_unrated).then_some(mva);
-            let numbers = [number(r_pu), number(x_pu), number(mva), number(max_mva)];
-            csv.row([id, bus_id(from), bus_id(to)].into_iter().chain(numbers));
-        }
-        let links = self.file.matrix("dcline").unwrap_or_default();
-        for row in 1..=links.len() {
-            self.remark(true, "DC lines are left out", &format!("row {row}"));
-        }
-        Ok(csv)
-    }
-
-    pub fn generators(&mut self) -> Result<Csv, String> {
-        let limits = ["pmin_mw", "pmax_mw", "ramp_mw_per_h", "cost_per_mwh", "cost_per_mw2h"];
-        let mut csv = Csv::new(["generator", "bus", "kind", "fuel"].into_iter().chain(limits));
-        let unlimited_mw = self.unlimited_mw();
-        for (row, unit) in self.generators.iter().enumerate() {
-            let id = format!("G{}", row + 1);
-            let is_out = !self.is_live(unit[GEN_BUS], &id)? || unit[GEN_STATUS] <= 0.0;
-            if self.remark(is_out, "generators out of service are left out", &id) {
-                continue;
-            }
-            let pmin_mw = unit[PMIN].max(-unlimited_mw);
-            let pmax_mw = unit[PMAX].clamp(0.0, unlimited_mw);
-            self.remark(unit[PMAX] < 0.0, "a greatest output below 0 becomes 0", &id);
-            self.remark(pmin_mw > 0.0, "generators never stop, or go below `pmin_mw`", &id);
-            let ramp = |(column, periods): (usize, f64)| Some(unit.get(column)? * periods);
-            let ramp = RAMPS.into_iter().filter_map(ramp).find(|&mw| mw > 0.0 && mw.is_finite());
-            let cost = self.cost(row, &id, pmin_mw, pmax_mw)?;
-            let fuel = self.label("genfuel", row);
-            let varies = "wind and solar units are controllable until `kind` says `renewable`";
-            self.remark(["wind", "solar"].contains(&fuel), varies, &id);
-            let words = [id, bus_id(unit[GEN_BUS]), "controllable".to_owned(), text(fuel)];
-            let limits = [number(pmin_mw), number(pmax_mw), number(ramp)];
-            csv.row(
-                words.into_iter().chain(limits).chain([cost.per_mwh, cost.per_mw2h].map(number)),
-            );
-        }
-        Ok(csv)
-    }
-
-    /// What could not be carried over as it was, and to which assets that applies.
-    pub fn notes(&self) -> Vec<String> {
-        let note = |(remark, ids)| Some(format!("{remark}: {}", listed(ids)?));
-        self.remarks.iter().filter_map(note).collect()
     }
 
     /// Rows of `gencost` past those of the generators are for reactive power.
-    fn cost(&mut self, row: usize, id: &str, pmin_mw: f64, pmax_mw: f64) -> Result<Cost, String> {
-        let costs = self.file.matrix("gencost").unwrap_or_default();
-        if self.remark(costs.is_empty(), "generators without `gencost` cost nothing", id) {
-            return Ok(Cost::default());
-        }
-        let cost = costs.get(row).and_then(|cost| Cost::of(cost, pmin_mw, pmax_mw));
-        let cost = cost
-            .ok_or_else(|| format!("row {} of `mpc.gencost` is missing or malformed", row + 1))?;
-        let chord = "piecewise, concave or cubic costs become the straight line between their ends";
-        self.remark(cost.is_chord, chord, id);
-        self.remark(cost.has_fixed_part, "start-up and constant costs are left out", id);
-        Ok(cost)
-    }
-
-    /// Twice all generation and demand, rounded up: beyond any flow, yet kind to a solver.
-    fn unlimited_mw(&self) -> f64 {
-        let outputs = self.generators.iter().flat_map(|unit| [unit[PMAX], unit[PMIN].min(0.0)]);
-        let sizes = outputs.chain(self.buses.iter().map(|bus| bus[PD])).filter(|mw| mw.is_finite());
-        (2.0 * sizes.map(f64::abs).sum::<f64>() / 1000.0).ceil().max(1.0) * 1000.0
-    }
-
-    fn is_live(&self, bus: f64, asset: &str) -> Result<bool, String> {
-        let found = self.in_service.get(&(bus as u64)).filter(|_| bus == bus as u64 as f64);
-        found.copied().ok_or_else(|| format!("{asset} is at bus {bus}, which `mpc.bus` lacks"))
-    }
-
-    fn label(&self, field: &str, row: usize) -> &'a str {
-        let cells = self.file.texts(field).unwrap_or_default();
-        let label = match cells {
-            [across] => across.get(row),
-            down => down.get(row).and_then(|cells| cells.first()),
+    fn add_unit(&mut self, row: usize, cells: &[f64]) -> Result<(), String> {
+        let is_on = finite(cells[GEN_STATUS], "GEN_STATUS")? > 0.0;
+        let Some(bus) = self.place(cells[GEN_BUS])?.filter(|_| is_on) else {
+            self.remarks.note(
+                true,
+                "generators out of service are left out",
+                format_args!("G{row}"),
+            );
+            return Ok(());
         };
-        label.map_or("", |label| label.trim())
+        let mw = bounds(cells[PMIN], cells[PMAX], ["PMIN", "PMAX"])?;
+        self.network.units.push(Unit { row, bus, offer: self.offer("gencost", row, mw)? });
+        Ok(())
     }
 
-    /// Notes the remark against an asset if it `applies`, and says whether it does.
-    fn remark(&mut self, applies: bool, remark: &str, id: &str) -> bool {
-        if applies {
-            self.remarks.entry(remark.to_owned()).or_default().push(id.to_owned());
+    /// A negative limit is on the flow at the second bus, which then sends.
+    fn add_link(&mut self, row: usize, cells: &[f64]) -> Result<(), String> {
+        let Some(ends) = self.ends(cells, dc::BR_STATUS)? else {
+            self.remarks.note(
+                true,
+                "DC lines out of service are left out",
+                format_args!("row {row}"),
+            );
+            return Ok(());
+        };
+        let loss_mw = finite(cells[dc::LOSS0], "LOSS0")?;
+        let loss_share = finite(cells[dc::LOSS1], "LOSS1")?;
+        if loss_share >= 1.0 {
+            return Err("has a `LOSS1` of 1 or more, and would lose all that it carries".to_owned());
         }
-        applies
+        let taken = |mw: f64| if mw < 0.0 { (mw + loss_mw) / (1.0 - loss_share) } else { mw };
+        let mw = bounds(taken(cells[dc::PMIN]), taken(cells[dc::PMAX]), ["PMIN", "PMAX"])?;
+        let offer = self.offer("dclinecost", row, mw)?;
+        self.network.links.push(Link { row, ends, offer, loss_mw, loss_share });
+        Ok(())
+    }
+
+    /// Without the matrix of costs, everything is free.
+    fn offer(&self, field: &str, row: usize, mw: Bounds) -> Result<Offer, String> {
+        match self.file.row(field, row) {
+            Some(cells) => cost::offer(cells, mw)
+                .map_err(|cause| format!("has a row of `mpc.{field}` that {cause}")),
+            None if self.file.has(field) => Err(format!("has no row of `mpc.{field}`")),
+            None => Ok(Offer::polynomial(&[], mw)),
+        }
+    }
+
+    /// The buses of a branch or DC line, unless it or one of them is out of service.
+    fn ends(&self, cells: &[f64], status: usize) -> Result<Option<[usize; 2]>, String> {
+        let ends = self.place(cells[F_BUS])?.zip(self.place(cells[T_BUS])?);
+        let is_on = finite(cells[status], "BR_STATUS")? > 0.0;
+        Ok(ends.filter(|_| is_on).map(Into::into))
+    }
+
+    fn place(&self, bus: f64) -> Result<Option<usize>, String> {
+        let found = whole(bus).and_then(|number| self.places.get(&number));
+        found.copied().ok_or_else(|| format!("is at bus {bus}, which `mpc.bus` lacks"))
+    }
+}
+
+fn whole(number: f64) -> Option<u64> {
+    Some(number as u64).filter(|&whole| whole as f64 == number)
+}
+
+fn finite(value: f64, column: &str) -> Result<f64, String> {
+    if value.is_finite() { Ok(value) } else { Err(format!("has a `{column}` of {value}")) }
+}
+
+fn bounds(min: f64, max: f64, [lower, upper]: [&str; 2]) -> Result<Bounds, String> {
+    match min <= max && min < f64::INFINITY && max > f64::NEG_INFINITY {
+        true => Ok(Bounds { min, max }),
+        false => Err(format!("leaves nothing between its `{lower}` and its `{upper}`")),
     }
 }

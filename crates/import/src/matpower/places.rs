@@ -5,7 +5,7 @@ use std::path::Path;
 
 use ampstream_case::{Table, quoted};
 
-use super::network::Network;
+use super::network::Reading;
 use crate::Error;
 
 #[derive(Clone, Default, PartialEq)]
@@ -19,7 +19,7 @@ pub(super) struct Place {
 /// The places by bus number. Warnings about the table are added to `notes`.
 pub(super) fn read(
     path: &Path,
-    network: &Network,
+    reading: &Reading,
     notes: &mut Vec<String>,
 ) -> Result<BTreeMap<u64, Place>, Error> {
     let (mut table, [bus, lat, lon]) = Table::open(path, ["bus", "lat", "lon"], &["name", "kv"])?;
@@ -28,7 +28,7 @@ pub(super) fn read(
     while table.next_row() {
         let Some(id) = table.text(bus) else { continue };
         let number = id.trim_start_matches(['B', 'b']).parse().ok();
-        let Some(number) = number.filter(|&number| network.has_bus(number)) else {
+        let Some(number) = number.filter(|number| reading.places.contains_key(number)) else {
             table.refuse::<()>(bus, format!("{} is no bus number of the grid", quoted(&id)));
             continue;
         };
