@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import subprocess
 import sys
 import tarfile
@@ -13,6 +14,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from harness import ROOT, ampstream, replay
+from matpower_files import branch, gen, opf, piecewise, polynomial, write
 
 WEATHER = ["air_temp_c", "wind_speed_ms", "wind_from_deg"]
 LINES = [["line", "from_bus", "to_bus", "x_pu", "static_mva"], [7, 101, 102, 0.1, 500]]
@@ -214,17 +216,41 @@ def test_every_pglib_file_becomes_a_valid_case(data, tmp_path):
         ampstream("check", tmp_path / file.stem)
 
 
-@pytest.mark.parametrize(("name", "total_mw"), [("case5_pjm", 1000), ("case14_ieee", 259)])
-def test_an_imported_grid_costs_what_pglib_publishes(data, tmp_path, name, total_mw):
-    """These two have no constant costs, and their objective is the same in either DC model."""
-    name, case = f"pglib_opf_{name}", tmp_path / "case"
-    times = pd.date_range("2019-01-01", periods=72, freq="h")
-    pd.DataFrame({"time": times, "total_mw": total_mw}).to_csv(tmp_path / "load.csv", index=False)
-    file = data / "pglib" / f"{name}.m"
-    ampstream("import", "matpower", file, "--out", case, "--load", tmp_path / "load.csv")
-    costs = replay(case, tmp_path / "out", "--policy=oracle").sorted("costs")
-    published = pd.read_csv(data / "pglib" / "dc_objectives.csv", index_col="case").usd_per_h[name]
-    assert costs.total_cost.iloc[-1] == pytest.approx(published, rel=1e-4)
+def assert_replays_at_the_optimum(file, model, folder):
+    """With the file's own demand, and the constant costs that the import says it left out."""
+    optimum, case, load = opf(file, model), folder / "case", folder / "load.csv"
+    total_mw = sum(bus["demand_mw"] for bus in optimum["buses"])
+    times = pd.date_range("2019-01-01", periods=3, freq="h")
+    pd.DataFrame({"time": times, "total_mw": total_mw}).to_csv(load, index=False)
+    command = ["import", "matpower", file, "--dc-model", model, "--out", case, "--load", load]
+    constants = re.findall(r"constant costs of (\S+)", ampstream(*command).stdout)
+    cost = replay(case, folder / "out", "--policy=oracle").sorted("costs").total_cost.iloc[-1]
+    assert cost + sum(map(float, constants)) == pytest.approx(optimum["objective"], rel=1e-6)
+
+
+@pytest.mark.parametrize("model", ["matpower", "powermodels"])
+@pytest.mark.parametrize("name", ["case3_lmbd", "case24_ieee_rts", "case118_ieee__api"])
+def test_an_imported_grid_costs_what_opf_finds(data, tmp_path, name, model):
+    assert_replays_at_the_optimum(data / "pglib" / f"pglib_opf_{name}.m", model, tmp_path)
+
+
+@pytest.mark.parametrize(
+    "tables",
+    [
+        {"gencost": [piecewise((10, 105), (40, 405), (90, 2405)), polynomial(30, 0)]},
+        {
+            "gencost": [polynomial(10, 0), piecewise((-50, -950), (-20, -800), (0, 0))],
+            "gen": [gen(1), gen(2, 0, -50)],
+        },
+        {"branch": [branch(1, 2, 90, angles=(-2, 2))], "base_mva": 50},
+        {"branch": [branch(1, 2, 80), branch(1, 2, x=-0.4)]},
+        {"gen": [gen(1, 1e8, -1e8), gen(2, "Inf")], "branch": [branch(1, 2, 1e9)]},
+        {"branch": []},
+    ],
+    ids=["piecewise", "dispatchable load", "angle limit", "negative x", "huge bounds", "islands"],
+)
+def test_an_imported_pitfall_costs_what_opf_finds(tmp_path, tables):
+    assert_replays_at_the_optimum(write(tmp_path, **tables), "matpower", tmp_path)
 
 
 PITFALLS = """function mpc = pitfalls
@@ -251,13 +277,13 @@ def test_matpower_pitfalls_are_carried_over_or_named(tmp_path):
     assert not case.exists()
     places.write_text("bus,lat,lon\n1,30,-95\n")
     notes = ampstream(*command).stdout
-    for note in ["no limit: `L1`", "shifts are left out: `L2`", "`L3`, `L4`", "ends: `G2`"]:
+    for note in ["no limit: `L1`", "the flows: `L2`", "`L3`, `L4`", "ramp: `G2`"]:
         assert note in notes
     rows = {path.stem: path.read_text().splitlines()[1:] for path in case.glob("*.csv")}
     assert rows == {
         "buses": ["B1,'=North,30,-95,230", "B2,South,,,"],
         "lines": ["L1,B1,B2,0,0.2,1000,1000", "L2,B1,B2,0,0.18,100,100"],
-        "generators": ["G2,B1,controllable,,0,100,,20,0"],
+        "generators": ["G2_1,B1,controllable,,0,50,,10,0", "G2_2,B1,controllable,,0,50,,30,0"],
     }
     assert "is in the way" in ampstream(*command, status=2).stderr
 

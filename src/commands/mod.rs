@@ -6,6 +6,7 @@ mod conditional;
 mod demo;
 mod export;
 mod import;
+mod interconnector;
 mod opf;
 mod period;
 mod publish;
@@ -38,6 +39,8 @@ pub enum Command {
     Conditional(conditional::Args),
     /// Score any table of forecasts against the actual ratings
     Score(score::Args),
+    /// Compare the quantiles that a line between two price zones could offer, by their benefit
+    Interconnector(interconnector::Args),
     /// Solve one DC optimal power flow on a MATPOWER file
     Opf(opf::Args),
     /// Write results in another tool's format
@@ -58,6 +61,7 @@ impl Command {
             Self::Publish(args) => publish::run(&args),
             Self::Conditional(args) => conditional::run(&args),
             Self::Score(args) => score::run(&args),
+            Self::Interconnector(args) => interconnector::run(&args),
             Self::Opf(args) => opf::run(&args),
             Self::Export(format) => export::run(&format),
         }

@@ -145,7 +145,7 @@ impl<'a> Script<'a> {
         Ok(())
     }
 
-    fn define(&mut self, constants: impl Iterator<Item = (&'a str, f64)>) {
+    fn define<'n: 'a>(&mut self, constants: impl Iterator<Item = (&'n str, f64)>) {
         self.matrices.extend(constants.map(|(name, value)| (name, Matrix::row(vec![value]))));
     }
 
