@@ -14,7 +14,7 @@ import pandas as pd
 import pytest
 import xlsxwriter
 from harness import ROOT, ampstream, replay
-from matpower_files import branch, gen, opf, piecewise, polynomial, write
+from matpower_files import branch, bus, gen, opf, piecewise, polynomial, write
 
 WEATHER = ["air_temp_c", "wind_speed_ms", "wind_from_deg"]
 LINES = [["line", "from_bus", "to_bus", "x_pu", "static_mva"], [7, 101, 102, 0.1, 500]]
@@ -219,7 +219,7 @@ def test_every_pglib_file_becomes_a_valid_case(data, tmp_path):
 def assert_replays_at_the_optimum(file, model, folder):
     """With the file's own demand, and the constant costs that the import says it left out."""
     optimum, case, load = opf(file, model), folder / "case", folder / "load.csv"
-    total_mw = sum(bus["demand_mw"] for bus in optimum["buses"])
+    total_mw = sum(row["demand_mw"] for row in optimum["buses"])
     times = pd.date_range("2019-01-01", periods=3, freq="h")
     pd.DataFrame({"time": times, "total_mw": total_mw}).to_csv(load, index=False)
     command = ["import", "matpower", file, "--dc-model", model, "--out", case, "--load", load]
@@ -245,7 +245,7 @@ def test_an_imported_grid_costs_what_opf_finds(data, tmp_path, name, model):
         {"branch": [branch(1, 2, 90, angles=(-2, 2))], "base_mva": 50},
         {"branch": [branch(1, 2, 80), branch(1, 2, x=-0.4)]},
         {"gen": [gen(1, 1e8, -1e8), gen(2, "Inf")], "branch": [branch(1, 2, 1e9)]},
-        {"branch": []},
+        {"bus": [bus(1), bus(2, 100), bus(3, 10)], "branch": [branch(1, 3)]},
     ],
     ids=["piecewise", "dispatchable load", "angle limit", "negative x", "huge bounds", "islands"],
 )

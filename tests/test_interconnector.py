@@ -52,9 +52,11 @@ def reference(run, line, prices, past):
     """The figures of each rule. `past` chooses the times whose balancing costs a forecast knows."""
     ratings = run.table("ratings").query("line == @line and source not in ['ambient', 'static']")
     hours = run.table("forecasts").merge(ratings, on=["time", "line"])
+    hours = hours.sort_values(["time", "issued"]).drop_duplicates("time", keep="last")
     wide = prices.pivot(index="time", columns="zone")
     actual = wide.loc[hours.time]
-    known = pd.DataFrame([wide[past(wide.index, hour)].mean() for hour in hours.itertuples()])
+    means = {issued: wide[past(wide.index, issued)].mean() for issued in set(hours.issued)}
+    known = pd.DataFrame([means[issued] for issued in hours.issued])
 
     def stakes(column, costs):
         spread = (actual[column].north - actual[column].south).to_numpy()
@@ -93,10 +95,10 @@ def reference(run, line, prices, past):
 def test_every_rule_agrees_with_pandas(case, small_run, start, line, has_year_before):
     zone = tomllib.loads((case / "case.toml").read_text())["time_zone"]
 
-    def past(times, hour):
+    def past(times, issued):
         if not has_year_before:
-            return (times >= hour.issued - pd.Timedelta(days=30)) & (times < hour.issued)
-        local, now = times.tz_convert(zone), hour.time.tz_convert(zone)
+            return (times >= issued - pd.Timedelta(days=30)) & (times < issued)
+        local, now = times.tz_convert(zone), issued.tz_convert(zone)
         return (local.year == now.year - 1) & (local.month == now.month)
 
     prices = made_up_prices(start, 400 if has_year_before else 40)
