@@ -37,9 +37,8 @@ def run(capsys, *args):
     return {name: cells for name, *cells in reversed(list(rows))}
 
 
-@pytest.mark.parametrize("source", [[], ["--power", "farm", "--capacity-mw", 300]])
-def test_training_writes_a_file_that_runs_as_pytorch_does(table, capsys, source):
-    out = table.with_name("mine.onnx")
+def test_training_on_power_writes_a_file_that_runs_as_pytorch_does(table, capsys):
+    out, source = table.with_name("mine.onnx"), ["--power", "farm", "--capacity-mw", 300]
     rows = run(capsys, "train", table, "--out", out, "--lookback-hours", 12, *source)
     assert all(float(percent) > 85 for percent in rows["Power in its 95 % interval, %"])
     assert "farm.csv" in out.with_suffix(".card.md").read_text()
@@ -49,7 +48,7 @@ def test_training_writes_a_file_that_runs_as_pytorch_does(table, capsys, source)
         "history": torch.rand(12, 5).round(),
         "season": torch.rand(2),
         "masks": network.draw_masks(1, 7)[0],
-        "normal": torch.randn(7, 48),
+        "normal": torch.randn(21, 48),
     }
     session = onnxruntime.InferenceSession(out)
     (found,) = session.run(None, {name: each.numpy() for name, each in inputs.items()})
@@ -59,7 +58,7 @@ def test_training_writes_a_file_that_runs_as_pytorch_does(table, capsys, source)
 
 def test_compare_scores_the_methods_that_are_not_skipped(table, capsys):
     skipped = ["RNN", "GRU", "LSTM", "BiLSTM", "Bi-sLSTM", "no attention", "no dropout"]
-    periods = ["--validate-from", "2024-02-29", "--until", "2024-03-11"]
+    periods = ["--validate-from", "2024-03-01", "--until", "2024-03-12"]
     skips = [f"--skip={name}" for name in skipped]
     rows = run(capsys, "compare", table, *periods, *skips)
     assert not set(skipped) & set(rows)

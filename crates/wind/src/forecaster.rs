@@ -109,7 +109,7 @@ impl WindForecaster {
         let (levels, guesses) = self.forecast(state, opening.time)?;
         let corrected: ByLead<_> =
             array::from_fn(|lead| state.corrections[lead].apply(guesses[lead]));
-        let shares = levels.paths.iter().map(|path| {
+        let shares = levels.paths.iter().take(self.paths).map(|path| {
             array::from_fn(|lead| {
                 let (from, to) = (guesses[lead].network, corrected[lead]);
                 let z = (f64::from(path[lead]) - from.mean) / from.spread;

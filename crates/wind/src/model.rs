@@ -12,6 +12,8 @@ use crate::history::{CHANNELS, Channels};
 use crate::{ByLead, Device, HORIZON_HOURS, WindCard, WindError};
 
 const SHIPPED: &[u8] = include_bytes!("../../../models/wind.onnx");
+/// The dropout masks in a forecast. Paths share them, as each costs a pass of the decoder.
+const MEMBERS: usize = 20;
 
 /// A wind model that is ready to run. Load it once and share it between farms and threads.
 ///
@@ -24,9 +26,11 @@ pub struct WindModel {
     runtime: Runtime,
 }
 
-/// All that is random in a forecast, by path.
+/// All that is random in a forecast.
 pub(crate) struct Draws {
+    /// By member and unit.
     pub masks: Vec<f32>,
+    /// By path. The members take the paths in turn, and must divide their number.
     pub normal: Vec<ByLead<f32>>,
 }
 
@@ -84,7 +88,7 @@ impl WindModel {
     fn try_out(&self) -> Result<(), String> {
         let history = vec![Channels::default(); self.lookback_hours()];
         let masks = vec![1.0; 2 * self.layout.mask_size];
-        let draws = Draws { masks, normal: vec![[0.0; HORIZON_HOURS]; 2] };
+        let draws = Draws { masks, normal: vec![[0.0; HORIZON_HOURS]; 4] };
         self.run(&history, [0.0; 2], &draws).map(drop)
     }
 
@@ -92,16 +96,16 @@ impl WindModel {
         self.layout.lookback_hours
     }
 
-    /// A dropout mask for each path, and noise in opposite pairs, which steadies the paths' mean.
+    /// Draws for at least this many paths. Noise comes in opposite pairs, which steadies their mean.
     pub(crate) fn draw(&self, paths: usize, rng: &mut impl Rng) -> Draws {
         let Layout { mask_size, dropout, .. } = self.layout;
         let mask = |_| if rng.random::<f32>() < dropout { 0.0 } else { 1.0 / (1.0 - dropout) };
-        let masks = (0..paths * mask_size).map(mask).collect();
+        let masks = (0..MEMBERS * mask_size).map(mask).collect();
         let pairs = std::iter::repeat_with(|| {
             let normal: ByLead<f32> = std::array::from_fn(|_| rng.sample(StandardNormal));
             [normal, normal.map(|z| -z)]
         });
-        Draws { masks, normal: pairs.flatten().take(paths).collect() }
+        Draws { masks, normal: pairs.flatten().take(paths.next_multiple_of(MEMBERS)).collect() }
     }
 
     pub(crate) fn run(
@@ -110,11 +114,11 @@ impl WindModel {
         season: [f32; 2],
         draws: &Draws,
     ) -> Result<Levels, String> {
-        let paths = draws.normal.len();
+        let (members, paths) = (draws.masks.len() / self.layout.mask_size, draws.normal.len());
         let inputs = [
             Input::matrix("history", [history.len(), CHANNELS], history.as_flattened()),
             Input { name: "season", shape: vec![2], values: Values::Numbers(&season) },
-            Input::matrix("masks", [paths, self.layout.mask_size], &draws.masks),
+            Input::matrix("masks", [members, self.layout.mask_size], &draws.masks),
             Input::matrix("normal", [paths, HORIZON_HOURS], draws.normal.as_flattened()),
         ];
         let (found, values) = self.runtime.run(&self.bytes, &inputs, "levels")?;

@@ -122,7 +122,7 @@ fn the_test_years_are_forecast_as_well_as_by_lightgbm_and_at_the_stated_risk() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes up to a minute"]
 fn so_they_are_from_every_hour() {
     let Some(data) = data() else { return };
     assert_meets_the_targets(&Site::north_sea(&data, TEST).score(|_| true, None));
@@ -136,7 +136,7 @@ fn the_validation_year_keeps_the_risk() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes up to a minute"]
 fn power_alone_and_generated_weather_forecasts_keep_the_risk() {
     let Some(data) = data() else { return };
     let (site, mut rng) = (Site::north_sea(&data, TEST), ChaCha8Rng::seed_from_u64(0));
@@ -156,7 +156,7 @@ fn power_alone_and_generated_weather_forecasts_keep_the_risk() {
 }
 
 #[test]
-#[ignore = "takes half a minute"]
+#[ignore = "takes up to a minute"]
 fn another_climate_keeps_the_risk() {
     let Some(data) = data() else { return };
     for (name, lat_deg) in [("amarillo", 35.2), ("houston", 30.0)] {

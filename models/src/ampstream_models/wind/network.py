@@ -171,8 +171,12 @@ class WindNetwork(nn.Module):
         return mean, reach * torch.exp(log_spread + (1 - left) * log_usual_spread)
 
     def paths(self, history: Tensor, season: Tensor, masks: Tensor, normal: Tensor) -> Tensor:
-        """By issue and lead: the mean level, its spread, and then a path for each member."""
+        """By issue and lead: the mean level, its spread, and then the paths.
+
+        The members take the paths in turn, and must divide their number.
+        """
         mean, spread = self(history, season, masks)
         spread = spread.mean(1, keepdim=True)
-        paths = mean + spread * self.noise(normal)
+        noise = (spread * self.noise(normal)).reshape(len(history), -1, *mean.shape[1:])
+        paths = (mean.unsqueeze(1) + noise).reshape(len(history), -1, HORIZON_HOURS)
         return torch.cat([mean.mean(1, keepdim=True), spread * self.noise.total, paths], 1)

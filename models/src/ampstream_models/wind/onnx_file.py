@@ -36,11 +36,11 @@ def write_model(network: WindNetwork, card: Card, path: Path) -> None:
         "history": torch.zeros(shape.lookback_hours, HISTORY_CHANNELS),
         "season": torch.zeros(2),
         "masks": torch.ones(3, shape.mask_size),
-        "normal": torch.zeros(3, HORIZON_HOURS),
+        "normal": torch.zeros(6, HORIZON_HOURS),
     }
     exported = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
-        # Only the number of paths varies, and no Python code depends on it.
+        # Only the numbers of members and paths vary, and no Python code depends on them.
         warnings.filterwarnings("ignore", category=torch.jit.TracerWarning)  # type: ignore[attr-defined]
         torch.onnx.export(
             _OneIssue(network).eval(),
@@ -48,7 +48,7 @@ def write_model(network: WindNetwork, card: Card, path: Path) -> None:
             exported,  # type: ignore[arg-type]
             input_names=list(examples),
             output_names=["levels"],
-            dynamic_axes={"masks": {0: "path"}, "normal": {0: "path"}, "levels": {0: "row"}},
+            dynamic_axes={"masks": {0: "member"}, "normal": {0: "path"}, "levels": {0: "row"}},
             opset_version=17,
             do_constant_folding=False,
             dynamo=False,

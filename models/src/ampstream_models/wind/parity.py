@@ -19,7 +19,7 @@ from .record import HORIZON_HOURS, Record
 
 START_S = 1_700_002_800
 LATITUDE_DEG = -41.0
-PATHS = 3
+MEMBERS, PATHS = 2, 4
 ISSUES = [0, 33, 60]
 """From a cold start, in a gap, and with a whole history."""
 
@@ -34,7 +34,7 @@ def fixture(network: WindNetwork) -> dict[str, Any]:
     level = to_level(speed_ms)
     share = GENERIC.share(level).round(4)
     wind = Record(START_S, level, np.zeros_like(level), from_deg, share, GENERIC, LATITUDE_DEG)
-    masks = 1.25 * (rng.random((PATHS, network.shape.mask_size)) > 0.2)
+    masks = 1.25 * (rng.random((MEMBERS, network.shape.mask_size)) > 0.2)
     normal = rng.normal(size=(PATHS, HORIZON_HOURS)).round(2)
 
     def levels(record: Record) -> Any:

@@ -68,7 +68,7 @@ def surprise(mean: Tensor, spread: Tensor, low: Tensor, high: Tensor) -> Tensor:
 
 @torch.no_grad()
 def sample(network: WindNetwork, record: Record, issues: Indices, noise: bool = True) -> Floats:
-    """Paths of power by issue, path and lead, drawn as the engine draws them."""
+    """Paths of power by issue, path and lead, each under its own dropout mask."""
     torch.manual_seed(0)
     parts = []
     for some in np.array_split(issues, 1 + len(issues) // 32):
