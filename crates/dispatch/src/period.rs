@@ -77,6 +77,7 @@ impl Offer {
 
 impl Period<'_> {
     /// The range of generator `g`, narrowed by its ramp if the previous outputs are given.
+    #[inline]
     pub(crate) fn range(&self, g: usize, unit: &Generator, previous_mw: Option<&Origins>) -> Range {
         if self.is_out(g) {
             return Range { floor_mw: 0.0, ceiling_mw: 0.0 };

@@ -8,10 +8,18 @@ impl Program {
         let mut level_mw = vec![0.0; columns.len()];
         let mut shadow_price = Vec::new();
         for row in &balances {
-            let offered: Vec<_> = row.terms().map(|(j, _)| columns[j]).collect();
-            let (price, levels_mw) = clear(&offered, row.bound_mw);
-            shadow_price.push(-price);
-            row.terms().zip(levels_mw).for_each(|((j, _), mw)| level_mw[j] = mw);
+            let offered = row.columns().flat_map(|run| &columns[run]);
+            let Some(margin) = Margin::find(offered, row.bound_mw) else {
+                // With nothing on offer, no price is high enough.
+                shadow_price.push(f64::NEG_INFINITY);
+                continue;
+            };
+            shadow_price.push(-margin.between(margin.low.price, margin.high.price));
+            for run in row.columns() {
+                for (mw, column) in level_mw[run.clone()].iter_mut().zip(&columns[run]) {
+                    *mw = margin.level_mw(column);
+                }
+            }
         }
         Self { columns, rows: balances, level_mw, shadow_price }
     }
@@ -24,47 +32,89 @@ struct Corner {
     takes_ties: bool,
 }
 
+impl Corner {
+    /// Whether a column with this flat price is taken.
+    fn takes(self, price: f64) -> bool {
+        if self.takes_ties { price <= self.price } else { price < self.price }
+    }
+}
+
 impl Column {
     fn top_price(&self) -> f64 {
-        if self.is_curved() { self.price + self.slope * self.width_mw } else { self.price }
+        self.price + self.slope * self.width_mw
     }
 
-    fn level_mw(&self, Corner { price, takes_ties }: Corner) -> f64 {
-        if price < self.price || (price == self.price && !takes_ties) {
-            0.0
-        } else if price >= self.top_price() {
+    fn level_mw(&self, corner: Corner) -> f64 {
+        if !self.is_curved() {
+            self.width_mw * f64::from(corner.takes(self.price))
+        } else if corner.price >= self.top_price() {
             self.width_mw
         } else {
-            (price - self.price) / self.slope
+            ((corner.price - self.price) / self.slope).max(0.0)
         }
     }
 }
 
-/// The price at which supply meets demand, and each column's level. Ties share by their widths.
-/// With nothing on offer, the price is infinite.
-fn clear(columns: &[Column], demand_mw: f64) -> (f64, Vec<f64>) {
-    let sloped = columns.iter().filter(|column| column.is_curved());
-    let mut prices: Vec<_> =
-        columns.iter().map(|column| column.price).chain(sloped.map(Column::top_price)).collect();
-    prices.sort_unstable_by(f64::total_cmp);
-    prices.dedup();
-    let corners: Vec<_> = prices
-        .into_iter()
-        .flat_map(|price| [false, true].map(|takes_ties| Corner { price, takes_ties }))
-        .collect();
-    if corners.is_empty() {
-        return (f64::INFINITY, Vec::new());
+/// Where supply meets demand: between two neighbouring corners, where every level is linear in
+/// the supply. So ties share by their widths.
+struct Margin {
+    low: Corner,
+    high: Corner,
+    /// Of the way from the one to the other.
+    share: f64,
+}
+
+impl Margin {
+    fn find<'a>(columns: impl Iterator<Item = &'a Column> + Clone, demand_mw: f64) -> Option<Self> {
+        // The prices at which the supply curve bends, each with the flat width that it adds.
+        let mut bends = Vec::with_capacity(columns.clone().count());
+        let mut curved = Vec::new();
+        columns.for_each(|column| {
+            if column.is_curved() {
+                bends.extend([(column.price, 0.0), (column.top_price(), 0.0)]);
+                curved.push(column);
+            } else {
+                bends.push((column.price, column.width_mw));
+            }
+        });
+        let curved_mw = |corner| curved.iter().map(|column| column.level_mw(corner)).sum::<f64>();
+        let after = |price| Corner { price, takes_ties: true };
+
+        // Bisection, which sorts no more than it has to.
+        let (mut short, mut enough, mut flat_mw) = (None, None, 0.0);
+        let mut open = &mut bends[..];
+        while !open.is_empty() {
+            let (cheaper, &mut (price, width_mw), dearer) =
+                open.select_nth_unstable_by(open.len() / 2, |a, b| a.0.total_cmp(&b.0));
+            let taken_mw = flat_mw + width_mw + cheaper.iter().map(|bend| bend.1).sum::<f64>();
+            if taken_mw + curved_mw(after(price)) < demand_mw {
+                (short, flat_mw, open) = (Some(price), taken_mw, dearer);
+            } else {
+                (enough, open) = (Some(price), cheaper);
+            }
+        }
+
+        let supply_mw = |corner: Corner| {
+            let flat =
+                |&(price, width_mw): &(f64, f64)| if corner.takes(price) { width_mw } else { 0.0 };
+            bends.iter().map(flat).sum::<f64>() + curved_mw(corner)
+        };
+        let before = Corner { price: enough.or(short)?, takes_ties: false };
+        let (low, high) = match short {
+            Some(price) if supply_mw(before) >= demand_mw => (after(price), before),
+            _ => (before, after(before.price)),
+        };
+        let low_mw = supply_mw(low);
+        let step_mw = supply_mw(high) - low_mw;
+        let share = if step_mw > 0.0 { (demand_mw - low_mw) / step_mw } else { 0.0 };
+        Some(Self { low, high, share: share.clamp(0.0, 1.0) })
     }
 
-    // Between two neighbouring corners, every level is linear in the supply.
-    let supply_mw = |corner| columns.iter().map(|column| column.level_mw(corner)).sum::<f64>();
-    let first_enough = corners.partition_point(|&corner| supply_mw(corner) < demand_mw);
-    let above = first_enough.clamp(1, corners.len() - 1);
-    let (low, high) = (corners[above - 1], corners[above]);
-    let (short_mw, step_mw) = (demand_mw - supply_mw(low), supply_mw(high) - supply_mw(low));
-    let share = if step_mw > 0.0 { (short_mw / step_mw).clamp(0.0, 1.0) } else { 0.0 };
-    let between =
-        |low: f64, high: f64| if share == 1.0 { high } else { low + share * (high - low) };
-    let level_mw = |column: &Column| between(column.level_mw(low), column.level_mw(high));
-    (between(low.price, high.price), columns.iter().map(level_mw).collect())
+    fn level_mw(&self, column: &Column) -> f64 {
+        self.between(column.level_mw(self.low), column.level_mw(self.high))
+    }
+
+    fn between(&self, low: f64, high: f64) -> f64 {
+        if self.share == 1.0 { high } else { low + self.share * (high - low) }
+    }
 }

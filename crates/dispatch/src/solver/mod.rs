@@ -1,15 +1,16 @@
 //! Convex programs with a separable cost, bounded columns and few rows. Nothing here knows a grid.
 
-mod active_set;
+mod basis;
 mod interior_point;
 mod inverse;
+mod line_search;
 mod merit_order;
-mod ratio_test;
 mod row;
+mod simplex;
 #[cfg(test)]
 mod tests;
 
-use active_set::ActiveSet;
+use basis::Basis;
 pub(crate) use row::Row;
 
 /// Less than this is rounding error.
@@ -41,8 +42,8 @@ struct Program {
 /// A program that grows, and is solved again from its last optimum.
 pub(crate) struct Solver {
     program: Program,
-    /// `None` once the active-set method has given up, and left the program to Clarabel.
-    active_set: Option<ActiveSet>,
+    /// `None` once the simplex method has given up, and left the program to Clarabel.
+    basis: Option<Basis>,
 }
 
 /// The solver gave no answer that can be trusted.
@@ -53,7 +54,7 @@ impl Solver {
     /// Starts at the optimum under the `balances`, which are plain sums over separate columns.
     pub(crate) fn new(columns: Vec<Column>, balances: Vec<Row>) -> Self {
         let program = Program::cleared_in_merit_order(columns, balances);
-        Self { active_set: Some(ActiveSet::new(&program)), program }
+        Self { program, basis: Some(Basis::default()) }
     }
 
     /// Adds a column with a positive price, for the rows still to come, and returns its index.
@@ -74,25 +75,29 @@ impl Solver {
     pub(crate) fn append(&mut self, other: Self) -> (usize, usize) {
         let program = &mut self.program;
         let (columns, rows) = (program.columns.len(), program.rows.len());
+        self.basis = self.basis.take().zip(other.basis).map(|(mut ours, mut theirs)| {
+            ours.cover(program);
+            theirs.cover(&other.program);
+            ours.append(theirs, columns, rows);
+            ours
+        });
         program.columns.extend(other.program.columns);
         program.level_mw.extend(other.program.level_mw);
         program.rows.extend(other.program.rows.into_iter().map(|row| row.shifted(columns)));
         program.shadow_price.extend(other.program.shadow_price);
-        let both = self.active_set.take().zip(other.active_set);
-        self.active_set = both.map(|(ours, theirs)| ours.joined(theirs, columns, rows));
         (columns, rows)
     }
 
-    /// Finds the optimum: by the active-set method if its answer stands the test of the optimality
+    /// Finds the optimum: by the simplex method if its answer stands the test of the optimality
     /// conditions, and by Clarabel otherwise.
     pub(crate) fn solve(&mut self) -> Result<(), Failure> {
-        if let Some(active_set) = &mut self.active_set
-            && active_set.solve(&mut self.program).is_ok()
+        if let Some(basis) = &mut self.basis
+            && self.program.solve_by_simplex(basis).is_ok()
             && self.program.is_optimal()
         {
             return Ok(());
         }
-        self.active_set = None;
+        self.basis = None;
         self.program.solve_by_interior_point()
     }
 
@@ -102,6 +107,7 @@ impl Solver {
     }
 
     /// How much of a column is taken: exactly none or all, if only rounding keeps it from that.
+    #[inline]
     pub(crate) fn level_mw(&self, column: usize) -> f64 {
         self.program.columns[column].tidy(self.program.level_mw[column])
     }
@@ -125,30 +131,34 @@ impl Program {
             let binds = price > 0.0 && excess_mw >= -DUST_MW;
             row.holds(excess_mw, DUST_MW) && (row.is_equality || is_free_of_charge || binds)
         };
-        let column_is_right = |((column, &mw), cost): ((&Column, &f64), f64)| {
-            let room_mw = column.width_mw - mw;
-            mw.min(room_mw) >= -DUST_MW
-                && (cost <= PRICE_TOLERANCE || mw <= DUST_MW)
-                && (cost >= -PRICE_TOLERANCE || room_mw <= DUST_MW)
+        let column_is_right = |((column, &mw), net_price): ((&Column, &f64), f64)| {
+            let (room_mw, cost) = (column.width_mw - mw, net_price + column.slope * mw);
+            (mw.min(room_mw) >= -DUST_MW)
+                & ((cost <= PRICE_TOLERANCE) | (mw <= DUST_MW))
+                & ((cost >= -PRICE_TOLERANCE) | (room_mw <= DUST_MW))
         };
         self.rows.iter().zip(&self.shadow_price).all(row_is_right)
-            && self
-                .columns
-                .iter()
-                .zip(&self.level_mw)
-                .zip(self.reduced_costs())
-                .all(column_is_right)
+            && self.columns.iter().zip(&self.level_mw).zip(self.net_prices()).all(column_is_right)
     }
 
-    /// The marginal cost of each column, with what the rows charge for it.
-    fn reduced_costs(&self) -> Vec<f64> {
-        let mut costs: Vec<f64> = (self.columns.iter().zip(&self.level_mw))
-            .map(|(column, mw)| column.price + column.slope * mw)
-            .collect();
-        for (row, &price) in self.rows.iter().zip(&self.shadow_price) {
-            row.add_to(&mut costs, price);
+    /// The price of each column's first MW, with what the rows charge for it.
+    fn net_prices(&self) -> Vec<f64> {
+        let mut prices: Vec<f64> = self.columns.iter().map(|column| column.price).collect();
+        self.add_charges(&mut prices, &self.shadow_price);
+        prices
+    }
+
+    /// Fills `charges` with what the rows charge each column at these prices.
+    fn set_charges(&self, charges: &mut Vec<f64>, row_prices: &[f64]) {
+        charges.clear();
+        charges.resize(self.columns.len(), 0.0);
+        self.add_charges(charges, row_prices);
+    }
+
+    fn add_charges(&self, charges: &mut [f64], row_prices: &[f64]) {
+        for (row, &price) in self.rows.iter().zip(row_prices).filter(|&(_, &price)| price != 0.0) {
+            row.add_to(charges, price);
         }
-        costs
     }
 }
 
@@ -160,13 +170,9 @@ impl Column {
 
     fn tidy(&self, level_mw: f64) -> f64 {
         let room_mw = self.width_mw - level_mw;
-        if level_mw.min(room_mw) > DUST_MW {
-            level_mw
-        } else if level_mw < room_mw {
-            0.0
-        } else {
-            self.width_mw
-        }
+        let (gap_mw, bound_mw) =
+            if level_mw < room_mw { (level_mw, 0.0) } else { (room_mw, self.width_mw) };
+        if gap_mw > DUST_MW { level_mw } else { bound_mw }
     }
 }
 

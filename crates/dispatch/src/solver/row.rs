@@ -1,5 +1,7 @@
 //! A constraint, stored as runs of neighbouring columns: long ones for a line, short for a ramp.
 
+use std::ops::Range;
+
 use super::{add_scaled, dot};
 
 /// A weighted sum of columns that must stay within, or equal, a bound.
@@ -33,9 +35,15 @@ impl Row {
         self
     }
 
+    #[inline]
     pub(super) fn weight(&self, column: usize) -> f64 {
         let run = self.runs.iter().rfind(|(first, _)| *first <= column);
         run.and_then(|(first, run)| run.get(column - first)).copied().unwrap_or(0.0)
+    }
+
+    /// The columns that have a weight.
+    pub(super) fn columns(&self) -> impl Iterator<Item = Range<usize>> + Clone {
+        self.runs.iter().map(|(first, run)| *first..first + run.len())
     }
 
     pub(super) fn terms(&self) -> impl Iterator<Item = (usize, f64)> {

@@ -1,4 +1,4 @@
-//! The active-set method against Clarabel, on seeded random programs with many ties.
+//! The simplex method against Clarabel, on seeded random programs with many ties.
 
 use rand::seq::IndexedRandom;
 use rand::{Rng, SeedableRng};
@@ -46,7 +46,7 @@ fn cost(program: &Program) -> f64 {
 }
 
 #[test]
-fn the_active_set_method_finds_what_clarabel_does() {
+fn the_simplex_method_finds_what_clarabel_does() {
     let mut fallbacks = Vec::new();
     for seed in 0..PROGRAMS {
         let mut solver = random_solver(seed);
@@ -55,9 +55,9 @@ fn the_active_set_method_finds_what_clarabel_does() {
         solver.solve().unwrap();
         let (found, least) = (cost(&solver.program), cost(&reference));
         assert!((found - least).abs() < 0.1 + 1e-7 * least, "seed {seed}: {found}, not {least}");
-        fallbacks.extend(solver.active_set.is_none().then_some(seed));
+        fallbacks.extend(solver.basis.is_none().then_some(seed));
     }
-    assert!(fallbacks.len() < 30, "Clarabel was compared with itself on {fallbacks:?}");
+    assert!(fallbacks.is_empty(), "Clarabel was compared with itself on {fallbacks:?}");
 }
 
 #[test]
@@ -68,7 +68,7 @@ fn an_answer_that_is_feasible_but_too_dear_is_caught_and_left_to_clarabel() {
     let mut solver = Solver::new(columns.into(), vec![balance]);
     solver.program.level_mw = vec![0.0, 100.0];
     solver.solve().unwrap();
-    assert!(solver.active_set.is_none());
+    assert!(solver.basis.is_none());
     assert_eq!([solver.level_mw(0), solver.level_mw(1)], [100.0, 0.0]);
 }
 

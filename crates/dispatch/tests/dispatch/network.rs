@@ -95,11 +95,13 @@ fn a_failed_solve_is_flagged_and_holds_what_is_safe() {
 
 #[test]
 fn a_problem_that_defeats_both_solvers_holds_the_last_outputs() {
-    // The dear unit's cost is beyond all precision, and it is needed only once the line is full.
-    let absurd = Generator { cost_per_mw2h: 1e300, ..unit(1, 100.0, 30.0) };
+    // The marginal cost of the second unit overflows. It is out of service in the first hour.
+    let absurd = Generator { cost_per_mw2h: f64::MAX, ..unit(1, 100.0, 30.0) };
     let mut run = Run::new(grid(2, &[line(0, 1, 0.1, 40.0)], &[unit(0, 100.0, 10.0), absurd]), 60);
     run.plan_static(&[&[0.0, 30.0][..]; 2]);
-    assert_eq!(run.live(0, &[0.0, 30.0]).outcome, Outcome::Optimal);
+    let mut first = run.actual(0, &[0.0, 30.0]);
+    first.injections.outages.generators.push(1);
+    assert_eq!(run.meet(&first).outcome, Outcome::Optimal);
     let held = run.live(1, &[0.0, 60.0]);
     assert_eq!(held.outcome, Outcome::Failed);
     assert_mw(&held.output_mw, &[30.0, 0.0]);
