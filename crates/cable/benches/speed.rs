@@ -1,20 +1,30 @@
-//! The time that a cable-year and a 48-hour forecast take on one core, at best of many runs.
+//! The mean time that a cable-year and a 48-hour forecast take.
 
 use std::hint::black_box;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use ampstream_cable::{Ladder, Link, LinkState, Model, Settings, catalogue};
 use ampstream_grid::{Calendar, Farm, Grid, Observed, Opening, Time};
 use ampstream_wind::{Device, FarmState, WindForecaster, WindModel};
 
+const RUNS: u32 = 30;
+
+/// The time that this thread has had a core, where Linux tells it.
+fn cpu_time() -> Option<Duration> {
+    let counters = std::fs::read_to_string("/proc/thread-self/schedstat").ok()?;
+    Some(Duration::from_nanos(counters.split(' ').next()?.parse().ok()?))
+}
+
 fn report<T>(what: &str, mut work: impl FnMut() -> T) {
-    let run = |_| {
-        let start = Instant::now();
-        black_box(work());
-        1000.0 * start.elapsed().as_secs_f64()
-    };
-    println!("{what}: {:.1} ms", (0..30).map(run).fold(f64::MAX, f64::min));
+    let (start, cpu_start) = (Instant::now(), cpu_time());
+    (0..RUNS).for_each(|_| drop(black_box(work())));
+    let wall = start.elapsed() / RUNS;
+    let cpu = cpu_time().zip(cpu_start).map(|(end, start)| (end - start) / RUNS);
+    println!(
+        "{what}: {wall:.1?}{}",
+        cpu.map(|cpu| format!(", {cpu:.1?} of CPU")).unwrap_or_default()
+    );
 }
 
 fn main() -> Result<(), Box<dyn std::error::Error>> {

@@ -16,6 +16,10 @@ const REACH: f64 = 8.0;
 /// The loss is renewed this many times a step, as the conductor warms or cools.
 const PARTS: usize = 3;
 const PART_CHECKS: usize = CHECKS / PARTS;
+/// Modes are summed this many side by side.
+const LANES: usize = 4;
+/// A share or a loss that makes no difference. Stopping there avoids subnormal numbers, which are slow.
+const NOTHING: f64 = 1e-9;
 
 /// One of the independent first-order lags that the ladder falls apart into. Its state is the
 /// conductor's loss seen through that lag, and it adds so many kelvin for each W/m of it.
@@ -27,6 +31,7 @@ pub(super) struct Mode {
     drop: f64,
 }
 
+/// The ladder's modes, slowest first.
 pub(super) fn modes(section: &Section) -> Vec<Mode> {
     let neighbours = section.neighbours();
     let farthest_m = neighbours.iter().map(|&(_, m)| m).fold(0.0, f64::max);
@@ -68,96 +73,96 @@ pub(super) fn modes(section: &Section) -> Vec<Mode> {
             drop: at(section.insulation.inner_m) - at(section.insulation.outer_m),
         }
     };
-    eigen::pairs(rates).into_iter().map(mode).collect()
+    let mut modes: Vec<_> = eigen::pairs(rates).into_iter().map(mode).collect();
+    modes.sort_by(|a, b| a.per_s.total_cmp(&b.per_s));
+    modes
 }
 
 /// The modes, made ready for steps of one length.
 #[derive(Clone, Debug)]
 pub(super) struct Long {
     pub modes: Vec<Mode>,
-    fading: Vec<Fading>,
-    /// By mode, what each W/m of its state adds to the conductor's mean over a part, and to the sheath.
-    mean_conductor: Vec<f64>,
-    sheath: Vec<f64>,
-    /// The steady rises for each W/m.
-    conductor: f64,
-    drop: f64,
-    /// What a W/m during one part of a step adds to the conductor's mean over it.
-    mean_gain: f64,
-}
-
-/// What is left of a mode's distance from its steady state, in the course of one part.
-#[derive(Clone, Debug)]
-struct Fading {
-    at_end: f64,
-    /// These two are in kelvin for each W/m.
-    conductor: [f64; PART_CHECKS],
-    drop: [f64; PART_CHECKS],
+    /// By mode, what a part of a step leaves of its distance from the steady state.
+    left: Vec<f64>,
+    /// Within a part: the conductor's mean, and the conductor and the drop at each check.
+    mean: Probe,
+    checks: [[Probe; 2]; PART_CHECKS],
+    /// In the state as it is.
+    sheath: Probe,
 }
 
 impl Long {
     pub fn new(modes: Vec<Mode>, step_s: f64) -> Self {
         let lags = |mode: &Mode| mode.per_s * step_s / PARTS as f64;
-        let fading = |mode: &Mode| {
-            let left = array::from_fn(|check| {
-                (-lags(mode) * (check + 1) as f64 / PART_CHECKS as f64).exp()
-            });
-            // Subnormal numbers are slow to multiply.
-            let left: [f64; PART_CHECKS] =
-                left.map(|share| if share < 1e-30 { 0.0 } else { share });
-            Fading {
-                at_end: left[PART_CHECKS - 1],
-                conductor: left.map(|share| share * mode.conductor),
-                drop: left.map(|share| share * mode.drop),
-            }
+        let left = |mode: &Mode, checks: usize| {
+            let share = (-lags(mode) * checks as f64 / PART_CHECKS as f64).exp();
+            if share < NOTHING { 0.0 } else { share }
         };
-        let mean = |mode: &Mode| mode.conductor * -(-lags(mode)).exp_m1() / lags(mode);
-        let mean_conductor: Vec<_> = modes.iter().map(mean).collect();
-        let conductor: f64 = modes.iter().map(|mode| mode.conductor).sum();
+        let check = |check: usize| {
+            let probe = |gain| Probe::new(&modes, gain, |mode| left(mode, check + 1));
+            [probe(|mode| mode.conductor), probe(|mode| mode.drop)]
+        };
+        let left_on_average = |mode: &Mode| -(-lags(mode)).exp_m1() / lags(mode);
         Self {
-            conductor,
-            drop: modes.iter().map(|mode| mode.drop).sum(),
-            mean_gain: conductor - mean_conductor.iter().sum::<f64>(),
-            mean_conductor,
-            sheath: modes.iter().map(|mode| mode.sheath).collect(),
-            fading: modes.iter().map(fading).collect(),
+            left: modes.iter().map(|mode| left(mode, PART_CHECKS)).collect(),
+            mean: Probe::new(&modes, |mode| mode.conductor, left_on_average),
+            checks: array::from_fn(check),
+            sheath: Probe::new(&modes, |mode| mode.sheath, |_| 1.0),
             modes,
         }
     }
 
     pub fn steady(&self, w_per_m: f64) -> Vec<f64> {
-        vec![w_per_m; self.modes.len()]
+        vec![w_per_m; self.modes.len().next_multiple_of(LANES)]
     }
 
     pub fn advance(&self, state: &mut [f64], loss: Loss) -> Rises {
         let mut rises = Rises::default();
-        for first_check in (0..CHECKS).step_by(PART_CHECKS) {
+        for first in (0..CHECKS).step_by(PART_CHECKS) {
             // The loss is constant over a part, at what the conductor's mean temperature gives.
-            let stored_k = dot(state, &self.mean_conductor);
-            let w_per_m = loss.balanced_w_per_m(stored_k, self.mean_gain);
-            let mut conductor_k = [w_per_m * self.conductor; PART_CHECKS];
-            let mut drop_k = [w_per_m * self.drop; PART_CHECKS];
-            for (z, fading) in state.iter_mut().zip(&self.fading) {
-                let distance = *z - w_per_m;
-                for check in 0..PART_CHECKS {
-                    conductor_k[check] += distance * fading.conductor[check];
-                    drop_k[check] += distance * fading.drop[check];
-                }
-                *z = w_per_m + distance * fading.at_end;
+            let stored_k = self.mean.stored_k(state);
+            let w_per_m = loss.balanced_w_per_m(stored_k, self.mean.gain).max(NOTHING);
+            rises.mean_conductor_k += (stored_k + self.mean.gain * w_per_m) / PARTS as f64;
+            for (check, [conductor, drop]) in (first..).zip(&self.checks) {
+                rises.conductor_k[check] = conductor.stored_k(state) + conductor.gain * w_per_m;
+                rises.drop_k[check] = drop.stored_k(state) + drop.gain * w_per_m;
             }
-            rises.conductor_k[first_check..][..PART_CHECKS].copy_from_slice(&conductor_k);
-            rises.drop_k[first_check..][..PART_CHECKS].copy_from_slice(&drop_k);
-            rises.mean_conductor_k += (stored_k + self.mean_gain * w_per_m) / PARTS as f64;
+            for (z, left) in state.iter_mut().zip(&self.left) {
+                *z = w_per_m + (*z - w_per_m) * left;
+            }
         }
-        Rises { sheath_k: dot(state, &self.sheath), ..rises }
+        Rises { sheath_k: self.sheath.stored_k(state), ..rises }
     }
 }
 
-/// In four running sums, which the processor adds side by side.
-fn dot(a: &[f64], b: &[f64]) -> f64 {
-    let ((a, a_rest), (b, b_rest)) = (a.as_chunks::<4>(), b.as_chunks::<4>());
-    let add =
-        |sums: [f64; 4], (a, b): (&[f64; 4], &[f64; 4])| array::from_fn(|i| sums[i] + a[i] * b[i]);
-    let rest = a_rest.iter().zip(b_rest).map(|(a, b)| a * b);
-    a.iter().zip(b).fold([0.0; 4], add).into_iter().chain(rest).sum()
+/// A rise some time ahead, which is linear in the present state and in the loss until then.
+#[derive(Clone, Debug)]
+struct Probe {
+    /// By mode, up to the last that has not died away by then.
+    weights: Vec<[f64; LANES]>,
+    /// What each W/m of that loss adds.
+    gain: f64,
+}
+
+impl Probe {
+    fn new(modes: &[Mode], gain: fn(&Mode) -> f64, left: impl Fn(&Mode) -> f64) -> Self {
+        let lasting = modes.iter().take_while(|mode| left(mode) > 0.0);
+        let mut weights: Vec<_> = lasting.map(|mode| gain(mode) * left(mode)).collect();
+        weights.resize(weights.len().next_multiple_of(LANES), 0.0);
+        Self {
+            weights: weights.as_chunks().0.to_vec(),
+            gain: modes.iter().map(|mode| gain(mode) * (1.0 - left(mode))).sum(),
+        }
+    }
+
+    #[inline]
+    fn stored_k(&self, state: &[f64]) -> f64 {
+        let mut sums = [0.0; LANES];
+        for (weights, state) in self.weights.iter().zip(state.as_chunks::<LANES>().0) {
+            for lane in 0..LANES {
+                sums[lane] += weights[lane] * state[lane];
+            }
+        }
+        (sums[0] + sums[2]) + (sums[1] + sums[3])
+    }
 }

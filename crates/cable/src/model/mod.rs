@@ -25,7 +25,7 @@ const ROUNDING_K: f64 = 1e-6;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ladder {
-    /// About forty nodes, stepped exactly.
+    /// Some forty nodes, stepped exactly.
     #[default]
     Long,
     /// The paper's four nodes, stepped by RK4.

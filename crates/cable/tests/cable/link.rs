@@ -141,7 +141,7 @@ fn measured_current_drives_the_real_cable_and_stale_ambient_is_dropped() {
     let sensors = CableSensors { amps: Some(-1470.0), ambient_c: Some(5.0), ..Default::default() };
     let first = run.sense(0.0, sensors);
     assert_near(first.under(Predictive).conductor_c, 13.5, 0.2);
-    assert_eq!(first.under(Static).conductor_c, 5.0);
+    assert_near(first.under(Static).conductor_c, 5.0, 1e-6);
     assert_eq!([(); 3].map(|()| run.offer(0.0).ambient_c), [5.0, 5.0, 20.0]);
 }
 
