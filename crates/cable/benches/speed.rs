@@ -32,8 +32,10 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     let shares: Vec<_> =
         (0..8760).map(|hour| (0.5 + (f64::from(hour) / 15.0).sin()).clamp(0.0, 1.0)).collect();
     for ladder in [Ladder::Long, Ladder::FourNode] {
-        report(&format!("a cable-year, {ladder:?}, with building the ladder"), || {
-            let model = Model::new(black_box(&cable), ladder, 3600.0);
+        let build = || Model::new(black_box(&cable), ladder, 3600.0);
+        report(&format!("building the {ladder:?} ladder"), build);
+        let model = build();
+        report("a cable-year of it", || {
             let mut heat = model.cold();
             Vec::from_iter(
                 shares.iter().map(|share| model.advance(&mut heat, 2142.0 * share, 20.0)),

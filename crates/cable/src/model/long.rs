@@ -8,9 +8,10 @@ use std::array;
 use super::section::{Ring, Section};
 use super::{CHECKS, Loss, Rises, eigen};
 
-/// The greatest log ratio of a ring's radii, within the cable and in the soil.
-const CABLE_MESH: f64 = 0.1;
+/// The greatest log ratio of a ring's radii, within the cable, out to the farthest image, and beyond.
+const CABLE_MESH: f64 = 0.14;
 const SOIL_MESH: f64 = 0.2;
+const FAR_MESH: f64 = 0.45;
 /// Where the ladder ends, as a multiple of the distance to the farthest image.
 const REACH: f64 = 8.0;
 /// The loss is renewed this many times a step, as the conductor warms or cools.
@@ -36,7 +37,9 @@ pub(super) fn modes(section: &Section) -> Vec<Mode> {
     let neighbours = section.neighbours();
     let farthest_m = neighbours.iter().map(|&(_, m)| m).fold(0.0, f64::max);
     let cable = section.rings.iter().flat_map(|ring| ring.split(CABLE_MESH));
-    let rings: Vec<_> = cable.chain(section.soil(REACH * farthest_m).split(SOIL_MESH)).collect();
+    let soil = section.soil(farthest_m);
+    let far = Ring { inner_m: farthest_m, outer_m: REACH * farthest_m, ..soil };
+    let rings: Vec<_> = cable.chain(soil.split(SOIL_MESH)).chain(far.split(FAR_MESH)).collect();
 
     // Node i is the inner face of ring i. The last ring's outer face is at ambient.
     let n = rings.len();

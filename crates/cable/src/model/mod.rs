@@ -17,7 +17,7 @@ pub use self::loss::MELTING_C;
 use self::section::Section;
 
 /// The evenly spaced instants of a step at which temperatures are looked at. The last is its end.
-const CHECKS: usize = 12;
+const CHECKS: usize = 6;
 /// A steady rating sits on its limit, and rounding must not put it over.
 const ROUNDING_K: f64 = 1e-6;
 
@@ -25,7 +25,7 @@ const ROUNDING_K: f64 = 1e-6;
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum Ladder {
-    /// Some forty nodes, stepped exactly.
+    /// About 35 nodes, stepped exactly.
     #[default]
     Long,
     /// The paper's four nodes, stepped by RK4.
