@@ -39,7 +39,7 @@ impl Rater {
         flow_mva: Option<&[f64]>,
     ) -> Vec<Emergency> {
         let (reports, sun) =
-            (Reports::new(&observed.weather), Sun::during(self.calendar.interval(observed.time)));
+            (Reports::new(&observed.weather), self.sun(self.calendar.interval(observed.time)));
         state.0.resize(lines.len(), None);
         let step_s = self.calendar.step_s() as f64;
         let mut emergencies = Vec::with_capacity(lines.len());
@@ -72,7 +72,7 @@ impl Rater {
         ratings: &[Rating],
     ) -> Vec<Option<f64>> {
         let (reports, sun) =
-            (Reports::new(&observed.weather), Sun::during(self.calendar.interval(observed.time)));
+            (Reports::new(&observed.weather), self.sun(self.calendar.interval(observed.time)));
         let after_loss = |(model, rating): (&LineModel, &Rating)| {
             let worst = limiting_weather(model, rating, &reports, &sun)?;
             let &minutes = self.emergency_minutes().first()?;

@@ -96,11 +96,6 @@ fn air_conductivity_w_mk(film_c: f64) -> f64 {
     polynomial(&[2.424e-2, 7.477e-5, -4.407e-9], film_c)
 }
 
-/// The sun's declination (16b).
-pub(crate) fn declination_deg(day_of_year: f64) -> f64 {
-    23.46 * ((284.0 + day_of_year) / 365.0 * 360.0).to_radians().sin()
-}
-
 /// The flux of a clear sky on a surface that faces the sun (18), raised for elevation (19, 20).
 pub(crate) fn clear_sky_wm2(sun_altitude_deg: f64, elevation_m: f64) -> f64 {
     const CLEAR_ATMOSPHERE: [f64; 7] =
@@ -138,7 +133,7 @@ mod tests {
     fn example() -> Conditions {
         let time = Calendar::new("UTC", 60).unwrap().parse("2019-06-10T11:00").unwrap();
         let place = Position { lat_deg: 30.0, lon_deg: 0.0 };
-        let sun = Sun::during(Span { start: time, end: time });
+        let sun = Sun::during(Span { start: time, end: time }, crate::Standard::Ieee738);
         Conditions {
             air_temp_c: 40.0,
             wind: Wind { speed_ms: 0.61, sin_attack: 1.0 },

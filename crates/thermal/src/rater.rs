@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Time};
+use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Span, Time};
 
 use crate::line::LineModel;
 use crate::stations::{Reports, Stations};
@@ -99,7 +99,7 @@ impl Rater {
     /// The same ratings, each with what limits it.
     pub fn explain(&self, lines: Range<usize>, observed: &Observed) -> Vec<(Rating, Limit)> {
         let reports = LazyCell::new(|| Reports::new(&observed.weather));
-        let sun = LazyCell::new(|| Sun::during(self.calendar.interval(observed.time)));
+        let sun = LazyCell::new(|| self.sun(self.calendar.interval(observed.time)));
         let season_c = self.season_c(observed.time);
         lines
             .map(|index| {
@@ -138,7 +138,7 @@ impl Rater {
     ) -> Option<f64> {
         let model = &self.lines[line];
         model
-            .ambient_mva(air_temp_c_by_station, &Sun::during(self.calendar.hour(hour)))
+            .ambient_mva(air_temp_c_by_station, &self.sun(self.calendar.hour(hour)))
             .map(|mva| model.line.capped(mva))
     }
 
@@ -152,6 +152,10 @@ impl Rater {
     /// The durations of the emergency ratings.
     pub fn emergency_minutes(&self) -> &[u32] {
         &self.settings.emergency_minutes
+    }
+
+    pub(crate) fn sun(&self, span: Span) -> Sun {
+        Sun::during(span, self.settings.standard)
     }
 
     fn season_c(&self, time: Time) -> Option<f64> {

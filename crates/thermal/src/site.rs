@@ -58,7 +58,7 @@ impl Site {
             .map_or(0.0, |from| (from - self.azimuth_deg).to_radians().sin().abs());
         let clear_sky = || {
             wire.clear_sky_wm2(
-                Sunlight::at(self.time, self.position, self.azimuth_deg),
+                Sunlight::at(self.time, self.position, self.azimuth_deg, wire.standard),
                 self.sky,
                 self.elevation_m,
             )

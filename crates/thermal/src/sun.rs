@@ -6,7 +6,7 @@ use std::sync::LazyLock;
 use ampstream_grid::{HOUR_S, Position, Span, Time};
 use jiff::tz::Offset;
 
-use crate::ieee738;
+use crate::Standard;
 use crate::vector::Vector;
 
 /// The sun's direction at the start, middle and end of an interval.
@@ -14,9 +14,9 @@ pub(crate) struct Sun([Vector; 3]);
 
 impl Sun {
     /// Its path through an interval of at most an hour.
-    pub fn during(Span { start, end }: Span) -> Self {
+    pub fn during(Span { start, end }: Span, standard: Standard) -> Self {
         let middle = start.plus_s(end.seconds_since(start) / 2);
-        Self([start, middle, end].map(|time| Vector::up(overhead_at(time))))
+        Self([start, middle, end].map(|time| Vector::up(overhead_at(time, standard))))
     }
 
     /// The worst of the interval for a wire along `axis`: the highest sun, at the squarest
@@ -37,15 +37,16 @@ pub(crate) struct Sunlight {
     pub sin_incidence: f64,
 }
 
-/// The sine and cosine of the declination, by day of the year.
-static DECLINATION: LazyLock<[(f64, f64); 367]> = LazyLock::new(|| {
-    array::from_fn(|day| ieee738::declination_deg(day as f64).to_radians().sin_cos())
+/// The sine and cosine of the declination, by standard and day of the year.
+static DECLINATION: LazyLock<[[(f64, f64); 367]; 2]> = LazyLock::new(|| {
+    [Standard::Ieee738, Standard::Cigre601]
+        .map(|standard| array::from_fn(|day| declination_deg(day, standard).to_radians().sin_cos()))
 });
 
 impl Sunlight {
     /// At one instant and place. With no other places to share the work, this way is quicker.
-    pub fn at(time: Time, place: Position, azimuth_deg: f64) -> Option<Self> {
-        let (sin_declination, cos_declination) = DECLINATION[day_of_year(time)];
+    pub fn at(time: Time, place: Position, azimuth_deg: f64, standard: Standard) -> Option<Self> {
+        let (sin_declination, cos_declination) = DECLINATION[standard as usize][day_of_year(time)];
         let (sin_lat, cos_lat) = place.lat_deg.to_radians().sin_cos();
         let (sin_hour, cos_hour) = (place.lon_deg - noon_lon_deg(time)).to_radians().sin_cos();
         Self::new(sin_lat * sin_declination + cos_lat * cos_declination * cos_hour, || {
@@ -64,11 +65,17 @@ impl Sunlight {
 }
 
 /// The place that has the sun overhead.
-fn overhead_at(time: Time) -> Position {
-    Position {
-        lat_deg: ieee738::declination_deg(day_of_year(time) as f64),
-        lon_deg: noon_lon_deg(time),
-    }
+fn overhead_at(time: Time, standard: Standard) -> Position {
+    Position { lat_deg: declination_deg(day_of_year(time), standard), lon_deg: noon_lon_deg(time) }
+}
+
+/// The standards share this formula, (16b) in IEEE 738, and differ in the Earth's tilt.
+fn declination_deg(day_of_year: usize, standard: Standard) -> f64 {
+    let tilt_deg = match standard {
+        Standard::Ieee738 => 23.46,
+        Standard::Cigre601 => 23.3,
+    };
+    tilt_deg * ((284.0 + day_of_year as f64) / 365.0 * 360.0).to_radians().sin()
 }
 
 fn day_of_year(time: Time) -> usize {
@@ -90,7 +97,7 @@ mod tests {
     fn flux(lat_deg: f64, lon_deg: f64, utc: &str, minutes: i64) -> f64 {
         let place = Position { lat_deg, lon_deg };
         let start = Calendar::new("UTC", 60).unwrap().parse(utc).unwrap();
-        let sun = Sun::during(Span { start, end: start.plus_s(minutes * 60) });
+        let sun = Sun::during(Span { start, end: start.plus_s(minutes * 60) }, Standard::Ieee738);
         let sunlight = sun.on(Vector::up(place), Vector::level(place, 45.0));
         sunlight.map_or(0.0, |sun| {
             ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), 0.0) * sun.sin_incidence
