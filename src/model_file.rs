@@ -1,4 +1,4 @@
-//! The model behind `--model`, of either kind.
+//! The models behind `--model`, of either kind, and `--wind-model`.
 
 use std::fs;
 use std::path::Path;
@@ -9,6 +9,7 @@ use ampstream_conditional::{ConditionalForecaster, ConditionalModel};
 use ampstream_forecast::{Device, Forecaster, Model, ModelError};
 use ampstream_grid::Span;
 use ampstream_operators::Method;
+use ampstream_wind::{WindError, WindModel};
 
 use crate::failure::bad_input;
 use crate::identity::checksum;
@@ -73,4 +74,28 @@ fn conditional(path: &Path, case: &Case) -> anyhow::Result<(Method, ModelFacts)>
         checksum: checksum(&json),
     };
     Ok((Method::Conditional(Arc::new(forecaster)), facts))
+}
+
+/// Loads a wind model's file, or else the built-in one.
+pub fn load_wind(
+    path: Option<&Path>,
+    device: Device,
+) -> anyhow::Result<(Arc<WindModel>, ModelFacts)> {
+    let model = match path {
+        Some(path) => WindModel::from_file(path, device),
+        None => WindModel::shipped(device),
+    };
+    let model = model.map_err(|error| match error {
+        WindError::Cuda(_) => error.into(),
+        _ => bad_input(error),
+    })?;
+    let card = model.card();
+    let facts = ModelFacts {
+        name: card.name.clone(),
+        trained_on: card.trained_on.clone(),
+        training_period: card.training_period,
+        runtime: model.runtime().to_owned(),
+        checksum: checksum(model.bytes()),
+    };
+    Ok((Arc::new(model), facts))
 }

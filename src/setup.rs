@@ -23,10 +23,13 @@ pub struct EngineArgs {
     /// Forecast with this model, an ONNX file or a conditional.json, instead of the built-in one
     #[arg(long, value_name = "FILE")]
     model: Option<PathBuf>,
+    /// Forecast offshore wind with this ONNX file instead of the built-in one
+    #[arg(long, value_name = "FILE")]
+    wind_model: Option<PathBuf>,
     /// Use the model's quantiles as they are; their stated risk may then be wrong
     #[arg(long)]
     no_calibration: bool,
-    /// Where the model runs: auto, cpu or cuda
+    /// Where the models run: auto, cpu or cuda
     #[arg(long, default_value_t)]
     device: Device,
     /// Worker threads; the results are the same for any number [default: the cores, up to 4]
@@ -36,7 +39,7 @@ pub struct EngineArgs {
 
 #[derive(clap::Args)]
 pub struct PolicyArgs {
-    /// What to plan with: static, ambient, a quantile such as q05, true-rating or oracle; repeat to compare
+    /// What to plan with: cost-optimal, static, ambient, a quantile such as q05, true-rating or oracle; repeat to compare
     #[arg(long = "policy", value_name = "P", default_values = ["static", "q05"])]
     pub policies: Vec<Policy>,
 }
@@ -89,6 +92,7 @@ fn quantile(name: &str) -> Result<Quantile, String> {
 pub struct Setup {
     pub case: Case,
     pub model: ModelFacts,
+    pub wind_model: Option<ModelFacts>,
     pub engine: Arc<Engine>,
     threads: NonZeroUsize,
 }
@@ -97,8 +101,11 @@ impl Setup {
     /// Call it before any thread is started, since loading ONNX Runtime may set the environment.
     pub fn new(case: Case, args: &EngineArgs, options: Options) -> anyhow::Result<Self> {
         let (method, model) = model_file::load(args.model.as_deref(), args.device, &case)?;
+        let wind = (!case.grid.cables.is_empty() || args.wind_model.is_some())
+            .then(|| model_file::load_wind(args.wind_model.as_deref(), args.device));
+        let (wind, wind_model) = wind.transpose()?.unzip();
         let options = Options { uncalibrated: args.no_calibration, ..options };
-        let engine = Engine::new(&case, method, options).map_err(bad_input)?;
+        let engine = Engine::new(&case, method, wind.as_ref(), options).map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
             tracing::warn!("{warning}");
         }
@@ -107,16 +114,19 @@ impl Setup {
             .workers
             .and_then(|n| NonZeroUsize::new(n.into()))
             .unwrap_or(cores.min(MOST_WORKERS_BY_DEFAULT));
-        Ok(Self { case, model, engine: Arc::new(engine), threads })
+        Ok(Self { case, model, wind_model, engine: Arc::new(engine), threads })
     }
 
     /// What shapes the state of the stages. Rating assumptions and prices do not.
     pub fn identity(&self) -> anyhow::Result<Identity> {
-        let Self { case, model, engine, .. } = self;
+        let Self { case, model, wind_model, engine, .. } = self;
+        let named = |model: &ModelFacts| format!("{} {}", model.name, model.checksum);
         let policies: Vec<_> = engine.options.policies.iter().map(Policy::to_string).collect();
         Ok(Identity::default()
             .with("grid", checksum(&postcard::to_stdvec(&case.grid)?))
-            .with("model", format!("{} {}", model.name, model.checksum))
+            .with("model", named(model))
+            .with("wind model", wind_model.as_ref().map_or("none".into(), named))
+            .with("cable ladder", serde_json::to_string(&case.settings.cables.ladder)?)
             .with("calibration", if engine.options.uncalibrated { "off" } else { "on" })
             .with("time zone", &case.settings.time_zone)
             .with("step", format!("{} minutes", case.settings.step_minutes))

@@ -10,8 +10,10 @@ use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Forecaster, Outlook};
 use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
 use ampstream_margins::Hedger;
+use ampstream_offshore::Connection;
 use ampstream_scores::Ledger;
 use ampstream_thermal::{Rater, RaterError};
+use ampstream_wind::WindModel;
 
 /// Lines in a shard. It is fixed, so that no result depends on the number of workers.
 const SHARD_LINES: usize = 256;
@@ -76,6 +78,8 @@ pub struct Engine {
     pub sharpener: Sharpener,
     /// Calibrates the forecasts.
     pub calibrator: Calibrator,
+    /// Forecasts the wind behind each export cable, and heats the cable.
+    pub connections: Vec<Connection>,
     /// Estimates load and renewables.
     pub outlook: Outlook,
     /// Schedules and redispatches.
@@ -84,13 +88,24 @@ pub struct Engine {
     pub hedger: Hedger,
     /// Keeps the facts behind the scores.
     pub ledger: Ledger,
+    /// Whether dispatch is secure against the loss of any line.
+    pub n_minus_1: bool,
+    pub(crate) look_ahead_intervals: usize,
 }
 
 impl Engine {
-    /// Prepares every stage for a case.
-    pub fn new(case: &Case, method: Method, options: Options) -> Result<Self, EngineError> {
+    /// Prepares every stage for a case. Its cables are left out if there is no `wind` model.
+    pub fn new(
+        case: &Case,
+        method: Method,
+        wind: Option<&Arc<WindModel>>,
+        mut options: Options,
+    ) -> Result<Self, EngineError> {
         let Case { grid, calendar, settings, .. } = case;
         let dispatcher = Dispatcher::new(grid, calendar, &settings.dispatch)?;
+        let connections =
+            wind.map(|model| Connection::all(grid, calendar, &settings.cables, model));
+        options.hourly_forecasts |= settings.dispatch.look_ahead_intervals > 0;
         Ok(Self {
             intervals: Intervals::new(
                 grid,
@@ -103,10 +118,13 @@ impl Engine {
             method,
             sharpener: Sharpener::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
+            connections: connections.unwrap_or_default(),
             outlook: Outlook::new(grid, calendar),
             hedger: Hedger::new(grid, calendar, &dispatcher, &settings.margins),
             dispatcher,
             ledger: Ledger::new(calendar, settings.score_window_h),
+            n_minus_1: settings.dispatch.n_minus_1,
+            look_ahead_intervals: settings.dispatch.look_ahead_intervals,
             grid: grid.clone(),
             calendar: calendar.clone(),
             options,

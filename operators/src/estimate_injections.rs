@@ -2,60 +2,98 @@
 
 use std::sync::Arc;
 
-use ampstream_dispatch::Actual;
+use ampstream_forecast::OutlookState;
 use ampstream_grid::{Basis, Closing, Injections, Opening};
+use ampstream_offshore::Exports;
+use serde::{Deserialize, Serialize};
 
-use crate::Rated;
+use crate::Engine;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 
 /// The injections of the hours to be scheduled.
 pub(crate) type Expected = Arc<Vec<Injections>>;
 
-/// An interval to be dispatched, and whether the run ends with it.
-pub(crate) type Happened = (Arc<Actual>, bool);
+/// The injections of an interval to be dispatched.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Estimated {
+    /// Its own.
+    pub injections: Injections,
+    /// Those that are expected of the intervals that real time looks ahead to.
+    pub coming: Vec<Injections>,
+    /// Whether the run ends with it.
+    pub last: bool,
+}
+
+impl Engine {
+    /// The hours to schedule at an opening.
+    pub fn expect(
+        &self,
+        state: &mut OutlookState,
+        opening: &Opening,
+        exports: Option<&Exports>,
+    ) -> Vec<Injections> {
+        let with_farms = exports.map(|exports| exports.opening(opening));
+        let mut hours = self.outlook.expect(state, with_farms.as_ref().unwrap_or(opening));
+        if let Some(exports) = exports {
+            hours.iter_mut().for_each(|hour| exports.cap(hour));
+        }
+        hours
+    }
+
+    /// The interval to dispatch at a closing. There is none before anything is known of the load.
+    pub fn estimate(
+        &self,
+        state: &mut OutlookState,
+        Closing { observed, last, .. }: &Closing,
+        exports: Option<&Exports>,
+    ) -> Option<Estimated> {
+        let with_farms = exports.map(|exports| exports.observed(observed));
+        let mut injections = self.outlook.observe(state, with_farms.as_ref().unwrap_or(observed));
+        if !self.dispatches(injections.time) || injections.load_basis == Basis::Unknown {
+            return None;
+        }
+        let mut coming = self.outlook.coming(state, &injections, self.look_ahead_intervals);
+        if let Some(exports) = exports {
+            coming.iter_mut().chain([&mut injections]).for_each(|each| exports.cap(each));
+        }
+        Some(Estimated { injections, coming, last: *last })
+    }
+}
 
 pub(crate) trait EstimateInjections<'s> {
-    /// Every day is expected, so that its errors can be learnt from. The intervals leave out the
-    /// days that are not dispatched, and all before anything is known of the load.
+    /// Every day is expected, even one that is not dispatched, so that its errors can be learnt from.
     fn estimate_injections(
         &self,
         openings: &Timed<'s, Arc<Opening>>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        exports: &Timed<'s, Arc<Exports>>,
         cx: &Context,
-    ) -> (Timed<'s, Expected>, Timed<'s, Happened>);
+    ) -> (Timed<'s, Expected>, Timed<'s, Estimated>);
 }
 
 impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
     fn estimate_injections(
         &self,
         openings: &Timed<'s, Arc<Opening>>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        exports: &Timed<'s, Arc<Exports>>,
         cx: &Context,
-    ) -> (Timed<'s, Expected>, Timed<'s, Happened>) {
-        let estimates = openings.or(self).to_each::<Whole>(cx).stage(
+    ) -> (Timed<'s, Expected>, Timed<'s, Estimated>) {
+        let events = openings.or(self).to_each::<Whole>(cx).pair(exports.to_each(cx), cx);
+        let estimates = events.stage(
             "outlook",
             cx,
             |engine, _| engine.outlook.state(),
-            |engine, _, state, _, event| {
-                Ok(match event {
+            |engine, _, state, _, (event, exports)| {
+                Ok(event.and_then(|event| match event {
                     Either::Left(opening) => {
-                        let hours = engine.outlook.expect(state, &opening);
+                        let hours = engine.expect(state, &opening, exports.as_deref());
                         (!hours.is_empty()).then(|| Either::Left(Arc::new(hours)))
                     }
                     Either::Right(closing) => {
-                        let injections = engine.outlook.observe(state, &closing.observed);
-                        (engine.dispatches(injections.time)
-                            && injections.load_basis != Basis::Unknown)
-                            .then_some(Either::Right((injections, closing.last)))
+                        engine.estimate(state, &closing, exports.as_deref()).map(Either::Right)
                     }
-                })
+                }))
             },
         );
-        let actuals = estimates.clone().flat_map(Either::right).zip(ratings, cx).map(
-            |((injections, last), rated)| {
-                (Arc::new(Actual::new(injections, rated.ratings.clone())), last)
-            },
-        );
-        (estimates.flat_map(Either::left), actuals)
+        (estimates.clone().flat_map(Either::left), estimates.flat_map(Either::right))
     }
 }

@@ -19,13 +19,17 @@ mod rate_lines;
 mod rate_weather;
 mod redispatch;
 mod results;
+mod sample_wind;
 mod schedule_days;
 mod score;
+mod set_limits;
 mod sharpen;
+mod track_cables;
 mod wiring;
 mod workers;
 
 pub use engine::{Engine, EngineError, Method, Options};
+pub use estimate_injections::Estimated;
 pub use flow::Flow;
 pub use forecast_ratings::Issue;
 pub use plumbing::Snapshot;

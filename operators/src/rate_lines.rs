@@ -7,6 +7,7 @@ use ampstream_grid::{Closing, Observed, Ratings, Revised};
 use ampstream_thermal::{LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
+use crate::Engine;
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 
 /// The ratings that follow from one closing.
@@ -16,6 +17,8 @@ pub struct Rated {
     pub ratings: Ratings,
     /// What limits each of them. `None` stands for a fallback that [`LastKnown`] has lowered.
     pub limits: Vec<Option<Limit>>,
+    /// What each may carry after the loss of another, if its weather is known and N-1 asks.
+    pub contingency_mva: Vec<Option<f64>>,
     /// Those of earlier intervals, as corrected readings now give them. They repair the scores,
     /// and change no forecast or decision.
     pub revised: Vec<Revised<Ratings>>,
@@ -24,7 +27,7 @@ pub struct Rated {
 impl Rated {
     /// Rates a range of lines, and keeps their fallbacks below what was last `known` of them.
     pub fn new(
-        rater: &Rater,
+        Engine { rater, n_minus_1, .. }: &Engine,
         lines: Range<usize>,
         known: &mut LastKnown,
         closing: &Closing,
@@ -42,7 +45,11 @@ impl Rated {
         };
         let revised =
             revised.iter().map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) });
-        Self { ratings, limits, revised: revised.collect() }
+        let contingency_mva = match n_minus_1 {
+            true => rater.contingency_mva(lines.clone(), observed, &ratings.lines),
+            false => Vec::new(),
+        };
+        Self { ratings, limits, contingency_mva, revised: revised.collect() }
     }
 
     /// The name of what limits each of a grid's lines.
@@ -69,13 +76,14 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
                 cx,
                 |_, _| LastKnown::default(),
                 |engine, shard, known, _, closing| {
-                    let rated = Rated::new(&engine.rater, engine.lines(shard.0), known, &closing);
+                    let rated = Rated::new(engine, engine.lines(shard.0), known, &closing);
                     Ok(Some((shard, rated)))
                 },
             )
             .gather(cx, |all, shard| {
                 all.ratings.lines.extend(shard.ratings.lines);
                 all.limits.extend(shard.limits);
+                all.contingency_mva.extend(shard.contingency_mva);
                 for (all, shard) in all.revised.iter_mut().zip(shard.revised) {
                     all.was.lines.extend(shard.was.lines);
                     all.now.lines.extend(shard.now.lines);

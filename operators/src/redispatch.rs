@@ -4,9 +4,9 @@ use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy, RealTimeState};
 
-use crate::estimate_injections::Happened;
 use crate::plumbing::{Context, Route, RouteParts, Timed};
 use crate::schedule_days::Scheduled;
+use crate::set_limits::Happened;
 
 /// A policy's dispatch of one interval, or of a day of them in hindsight.
 pub(crate) type Dispatched = (Policy, Arc<Vec<Dispatch>>);

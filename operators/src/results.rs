@@ -9,6 +9,7 @@ use ampstream_dispatch::{Dispatch, Policy, Schedule};
 use ampstream_grid::{Closing, Event, Grid, Revision, Time};
 use ampstream_issuing::RatingSeries;
 use ampstream_margins::Margins;
+use ampstream_offshore::Exports;
 use ampstream_scores::{Scores, Subject, Tally};
 use differential_dataflow::consolidation::consolidate;
 use timely::container::CapacityContainerBuilder;
@@ -37,6 +38,8 @@ pub struct Results {
     pub issue: Option<Arc<Issue>>,
     /// The rating series that starts with it, if that was asked for.
     pub series: Option<Arc<RatingSeries>>,
+    /// What the export cables did, or may do.
+    pub exports: Option<Arc<Exports>>,
     /// The schedules that were made.
     pub schedules: BTreeMap<Policy, Arc<Schedule>>,
     /// The margins behind the schedule of `cost-optimal`, if that was made.
@@ -70,6 +73,7 @@ impl Results {
             emergencies: None,
             issue: None,
             series: None,
+            exports: None,
             schedules: BTreeMap::new(),
             margins: None,
             dispatches: BTreeMap::new(),
@@ -85,6 +89,7 @@ pub(crate) struct Outputs<'s> {
     pub ratings: Timed<'s, Arc<Rated>>,
     pub forecasts: Timed<'s, Arc<Issue>>,
     pub series: Option<Timed<'s, Arc<RatingSeries>>>,
+    pub exports: Timed<'s, Arc<Exports>>,
     pub schedules: Timed<'s, Scheduled>,
     pub margins: Timed<'s, Arc<Margins>>,
     pub dispatches: Timed<'s, Dispatched>,
@@ -114,6 +119,7 @@ impl Collector {
         collector.collect(outputs.closings, |to, closing| to.results.closing = Some(closing));
         collector.collect(outputs.ratings, |to, rated| to.results.rated = Some(rated));
         collector.collect(outputs.forecasts, |to, issue| to.results.issue = Some(issue));
+        collector.collect(outputs.exports, |to, exports| to.results.exports = Some(exports));
         collector.collect(outputs.schedules, |to, made| to.results.schedules.extend([made]));
         collector.collect(outputs.margins, |to, margins| to.results.margins = Some(margins));
         collector.collect(outputs.dispatches, |to, made| to.results.dispatches.extend([made]));

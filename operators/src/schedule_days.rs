@@ -7,9 +7,10 @@ use ampstream_grid::{Closing, Injections};
 use ampstream_margins::{HedgedHour, HedgerState, Margins};
 
 use crate::Issue;
-use crate::estimate_injections::{Expected, Happened};
+use crate::estimate_injections::Expected;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
+use crate::set_limits::Happened;
 
 pub(crate) type Scheduled = (Policy, Arc<Schedule>);
 

@@ -13,14 +13,17 @@ use crate::rate_lines::RateLines;
 use crate::rate_weather::RateWeather;
 use crate::redispatch::Redispatch;
 use crate::results::Outputs;
+use crate::sample_wind::SampleWind;
 use crate::schedule_days::ScheduleDays;
 use crate::score::Score;
+use crate::set_limits::SetLimits;
 use crate::sharpen::Sharpen;
+use crate::track_cables::TrackCables;
 
 /// ```text
-///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ┬ extend series
-/// ticks ─ close ─┼ rate weather ─┘                                ├ schedule ─ redispatch ┬ score
-///                └ estimate injections ───────────────────────────┘                       └ rate emergencies
+///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ──┬ extend series
+/// ticks ─ close ─┼ rate weather ─┘                                  ├ schedule ───┬ redispatch ┬ score
+///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ─┘            └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings) = ticks.close_intervals(cx);
@@ -29,7 +32,9 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let forecasts = ratings.forecast_ratings(&requests, cx);
     let forecasts = forecasts.sharpen(&requests, &ratings, cx).calibrate(&ratings, cx);
     let series = forecasts.extend_series(&requests, &ratings, cx);
-    let (expected, actuals) = closings.estimate_injections(&openings, &ratings, cx);
+    let exports = openings.sample_wind(&closings, cx).track_cables(&closings, cx);
+    let (expected, estimated) = closings.estimate_injections(&openings, &exports, cx);
+    let actuals = estimated.set_limits(&ratings, &forecasts, cx);
     let (schedules, margins) =
         expected.schedule_days(&closings, &forecasts, &requests, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);
@@ -40,6 +45,7 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
         ratings,
         forecasts,
         series,
+        exports,
         schedules,
         margins,
         dispatches,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use ampstream_case::{Case, Survey, TableSurvey};
+use ampstream_case::{Case, Survey, TableSurvey, listed};
 use ampstream_dispatch::Dispatcher;
 use ampstream_grid::{GeneratorKind, Grid, Series};
 use ampstream_thermal::Rater;
@@ -20,7 +20,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let (case, survey) = Case::check(&args.case).map_err(bad_input)?;
     let Case { name, grid, calendar, settings, .. } = &case;
     let rater = Rater::new(grid, calendar, &settings.rating).map_err(bad_input)?;
-    Dispatcher::new(grid, calendar, &settings.dispatch).map_err(bad_input)?;
+    let dispatcher = Dispatcher::new(grid, calendar, &settings.dispatch).map_err(bad_input)?;
 
     let synthetic = if settings.synthetic { " It is synthetic." } else { "" };
     let mut lines = vec![
@@ -36,6 +36,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         lines.push(format!("\n{}\n", terminal::table(header, survey.tables.iter().map(row))));
     }
     lines.extend(lacks(grid, &survey).map(|lack| format!("lacks {lack}")));
+    let bridges = if settings.dispatch.n_minus_1 { dispatcher.bridges() } else { Vec::new() };
+    let bridges = listed(bridges.iter().map(|&line| &grid.lines[line].id));
+    lines.extend(
+        bridges.map(|ids| format!("note: N-1 leaves out lines that split the grid: {ids}")),
+    );
     let warnings = [case.warnings.clone(), survey.warnings.clone(), rater.warnings()].concat();
     lines.extend(warnings.iter().map(|warning| format!("note: {warning}")));
     Ok(terminal::print(lines.join("\n"))?)
@@ -43,12 +48,15 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 
 fn assets(grid: &Grid) -> String {
     format!(
-        "Buses: {}. Lines: {}. Generators: {}, of which {} renewable. Weather stations: {}.",
+        "Buses: {}. Lines: {}. Generators: {}, of which {} renewable. Weather stations: {}. \
+         Cables: {}. Wind farms: {}.",
         grid.buses.len(),
         grid.lines.len(),
         grid.generators.len(),
         renewables(grid),
         grid.stations.len(),
+        grid.cables.len(),
+        grid.farms.len(),
     )
 }
 
@@ -72,7 +80,8 @@ fn lacks(grid: &Grid, survey: &Survey) -> impl Iterator<Item = &'static str> {
     let no = |series, forecast| {
         !survey.tables.iter().any(|table| (table.series, table.is_forecast) == (series, forecast))
     };
-    let (no_weather, no_ratings) = (no(Series::Weather, false), no(Series::Ratings, false));
+    let [no_weather, no_ratings] = [Series::Weather, Series::Ratings]
+        .map(|series| no(series, false) && !grid.lines.is_empty());
     let dispatched = !grid.generators.is_empty();
     let has_renewables = renewables(grid) > 0;
     [
@@ -82,7 +91,10 @@ fn lacks(grid: &Grid, survey: &Survey) -> impl Iterator<Item = &'static str> {
             "weather: a gap in the measured ratings falls back to the static rating",
         ),
         (no_ratings && !no_weather, "measured ratings: lines are rated from the weather"),
-        (!dispatched, "generators: lines are rated and forecast, and nothing is dispatched"),
+        (
+            !dispatched && !grid.lines.is_empty(),
+            "generators: lines are rated and forecast, and nothing is dispatched",
+        ),
         (dispatched && no(Series::Load, false), "load: there is no observed demand to meet"),
         (
             dispatched && no(Series::Load, true),

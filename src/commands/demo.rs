@@ -11,7 +11,7 @@ use crate::failure::bad_input;
 use crate::setup::{EngineArgs, PolicyArgs};
 use crate::terminal;
 
-const POLICIES: [&str; 4] = ["static", "q05", "true-rating", "oracle"];
+const POLICIES: [&str; 5] = ["static", "q05", "cost-optimal", "true-rating", "oracle"];
 
 #[derive(clap::Args)]
 pub struct Args {

@@ -27,6 +27,7 @@ const SLOW_BROKER: Duration = Duration::from_secs(5);
 const FOLLOWER_GRACE: Duration = Duration::from_secs(8);
 
 #[derive(clap::Args)]
+#[command(mut_arg("policies", |policies| policies.default_values(["cost-optimal", "static"])))]
 pub struct Args {
     /// The case folder, for its assets and settings
     case: PathBuf,

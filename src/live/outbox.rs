@@ -1,7 +1,7 @@
 //! Turns results into messages, and sends them to the output topics that were asked for.
 
 use ampstream_operators::{Engine, Results};
-use ampstream_stream::{Message, Output, issued, output};
+use ampstream_stream::{Message, Output, cables, dispatch, issued, margins, output};
 
 use crate::kafka::Sender;
 
@@ -29,7 +29,7 @@ impl Outbox<'_> {
         for (&policy, intervals) in &results.dispatches {
             self.send(
                 Output::Redispatch,
-                intervals.iter().map(|dispatch| output::redispatch(grid, policy, dispatch)),
+                intervals.iter().map(|interval| dispatch::redispatch(grid, policy, interval)),
             )?;
         }
         self.send(
@@ -45,9 +45,17 @@ impl Outbox<'_> {
                 issued::emergencies(grid, all.time, rater.emergency_minutes(), &all.lines)
             }),
         )?;
-        for (&policy, schedule) in &results.schedules {
-            self.send(Output::Schedules, output::schedule(grid, policy, schedule))?;
+        if let Some(exports) = &results.exports {
+            let states = exports.operations.iter().map(|each| cables::state(grid, each));
+            self.send(Output::CableStates, states)?;
+            let forecasts = exports.outlooks.iter().map(|each| cables::forecast(grid, each));
+            self.send(Output::CableForecasts, forecasts)?;
         }
+        for (&policy, schedule) in &results.schedules {
+            self.send(Output::Schedules, dispatch::schedule(grid, policy, schedule))?;
+        }
+        let hedged = results.margins.iter().flat_map(|margins| &margins.hours);
+        self.send(Output::Margins, hedged.map(|hour| margins::hour(grid, hour)))?;
         self.send(
             Output::Revisions,
             results.revisions(grid).map(|revision| output::revision(&revision)),

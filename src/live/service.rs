@@ -196,12 +196,11 @@ impl Service<'_> {
     }
 
     fn deliver(&mut self, results: Vec<Results>) -> anyhow::Result<()> {
-        let case = &self.setup.case;
         for results in results {
             self.outbox.send_results(&self.setup.engine, &results)?;
             self.raise_alerts(&results)?;
             self.recorder.record(&results, &mut self.records.tables)?;
-            self.metrics.observe(&case.grid, case.calendar.step_h(), &results);
+            self.metrics.observe(&self.setup.engine, &results);
         }
         Ok(())
     }
@@ -218,14 +217,17 @@ impl Service<'_> {
         {
             intervals.iter().for_each(|dispatch| conditions.dispatch(policy, dispatch));
         }
+        let case = &self.setup.case;
+        for operation in results.exports.iter().flat_map(|exports| &exports.operations) {
+            conditions.cable(&case.grid, operation, case.settings.cables.strategy);
+        }
         self.silent
             .remove(&closing.observed.time)
             .into_iter()
             .flatten()
             .for_each(|id| conditions.silent_partition(id));
 
-        let alerts =
-            self.checkpoint.alerts.step(&self.setup.case.grid, &closing.observed, conditions);
+        let alerts = self.checkpoint.alerts.step(&case.grid, &closing.observed, conditions);
         alerts.iter().for_each(|alert| tracing::info!("{alert}"));
         self.metrics.engine.alerts(&self.checkpoint.alerts);
         self.outbox.send(Output::Alerts, alerts.iter().map(|alert| alert.message()))

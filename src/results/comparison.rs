@@ -5,7 +5,7 @@ use std::fmt;
 use ampstream_dispatch::Outcome;
 use ampstream_grid::Source;
 
-use super::summary::{PolicySummary, Summary};
+use super::summary::{CableSummary, ModelSummary, Period, PolicySummary, Summary};
 use crate::terminal::{grouped, percent, table};
 
 impl fmt::Display for Summary {
@@ -19,9 +19,24 @@ impl fmt::Display for Summary {
         }
         self.fmt_ratings(f)?;
         self.fmt_forecasts(f)?;
-        if self.policies.is_empty() {
-            return Ok(());
+        if !self.policies.is_empty() {
+            self.fmt_policies(f)?;
         }
+        self.cables.iter().try_for_each(|cable| fmt_cable(cable, f))?;
+        match self.wind_model.as_ref().filter(|model| model.in_sample) {
+            Some(ModelSummary { training_period: Period { from, to }, .. }) => {
+                write!(
+                    f,
+                    "\nThe wind forecasts are in-sample: their model was trained on {from} to {to}."
+                )
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Summary {
+    fn fmt_policies(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let header = [
             "policy",
             "day-ahead",
@@ -44,9 +59,7 @@ impl fmt::Display for Summary {
         )?;
         self.fmt_flags(f)
     }
-}
 
-impl Summary {
     fn fmt_ratings(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let Some(ratio) = self.ratings.mean_ratio_to_static else { return Ok(()) };
         let share = |source: &Source| {
@@ -103,6 +116,7 @@ impl Summary {
                 most(&|policy| policy.intervals_with_gaps_filled),
                 "had gaps in load or renewables filled",
             ),
+            (most(&|policy| policy.intervals_insecure), "were not N-1 secure"),
             (ended(Outcome::Tripped), "could only be dispatched by tripping output"),
             (ended(Outcome::Failed), "had a failed solve"),
         ];
@@ -125,4 +139,31 @@ fn row(policy: &PolicySummary) -> [String; 9] {
         grouped(policy.curtailed_mwh),
         percent(policy.exceedance),
     ]
+}
+
+fn fmt_cable(summary: &CableSummary, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+    let CableSummary { cable, static_mw, follows, .. } = summary;
+    let (static_mw, follows) = (grouped(*static_mw), follows.name());
+    writeln!(
+        f,
+        "\n\nCable {cable} has a static rating of {static_mw} MW, and follows `{follows}`."
+    )?;
+    let header =
+        ["strategy", "exported", "curtailed", "hours over\na limit", "hottest, °C", "ageing"];
+    let rows = summary.strategies.iter().map(|(strategy, totals)| {
+        [
+            strategy.name().to_owned(),
+            grouped(totals.export_mwh),
+            grouped(totals.curtailed_mwh),
+            format!("{:.1}", totals.over_h),
+            format!("{:.1}", totals.peak_conductor_c),
+            grouped(totals.ageing_h),
+        ]
+    });
+    writeln!(f, "\n{}\n", table(header, rows))?;
+    write!(f, "Energy is in MWh. Ageing is the life used up, in hours at the conductor's limit.")?;
+    match summary.intervals_with_unknown_power {
+        0 => Ok(()),
+        gaps => write!(f, "\nIntervals of unknown power, which heat as if it were full: {gaps}."),
+    }
 }

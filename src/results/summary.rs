@@ -2,12 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use ampstream_cable::Strategy;
 use ampstream_dispatch::Policy;
 use ampstream_grid::{Quantile, Source, Span};
 use ampstream_scores::{CostScore, Subject};
 use serde::Serialize;
 
 use super::totals::{PolicyTotals, Totals};
+use crate::model_file::ModelFacts;
 use crate::setup::Setup;
 
 /// The quantiles whose pinball losses make up the quantile score.
@@ -28,6 +30,9 @@ pub struct Summary {
     pub ratings: RatingsSummary,
     pub forecasts: ForecastsSummary,
     pub policies: Vec<PolicySummary>,
+    /// There is none without cables.
+    pub wind_model: Option<ModelSummary>,
+    pub cables: Vec<CableSummary>,
 }
 
 #[derive(Serialize)]
@@ -78,6 +83,17 @@ pub struct PolicySummary {
     pub intervals_planned_from_the_past: u64,
     pub intervals_planned_for_no_load: u64,
     pub intervals_with_gaps_filled: u64,
+    pub intervals_insecure: u64,
+}
+
+#[derive(Serialize)]
+pub struct CableSummary {
+    pub cable: String,
+    pub static_mw: f64,
+    /// The strategy that it is taken to follow.
+    pub follows: Strategy,
+    pub intervals_with_unknown_power: u64,
+    pub strategies: BTreeMap<Strategy, ampstream_cable::Totals>,
 }
 
 impl Summary {
@@ -85,7 +101,15 @@ impl Summary {
         Ok(serde_json::to_string_pretty(self)? + "\n")
     }
 
-    pub fn new(Setup { case, model, engine, .. }: &Setup, period: Span, totals: &Totals) -> Self {
+    pub fn new(setup: &Setup, period: Span, totals: &Totals) -> Self {
+        let Setup { case, engine, .. } = setup;
+        let cables = totals.cables.iter().map(|(&cable, totals)| CableSummary {
+            cable: case.grid.cables[cable].id.clone(),
+            static_mw: engine.connections[cable].static_mw(),
+            follows: case.settings.cables.strategy,
+            intervals_with_unknown_power: totals.gaps,
+            strategies: totals.strategies.clone(),
+        });
         Self {
             format: super::FORMAT,
             ampstream_version: env!("CARGO_PKG_VERSION"),
@@ -94,14 +118,9 @@ impl Summary {
             time_zone: case.settings.time_zone.clone(),
             step_minutes: case.settings.step_minutes,
             period: period.into(),
-            model: ModelSummary {
-                name: model.name.clone(),
-                trained_on: model.trained_on.clone(),
-                training_period: model.training_period.into(),
-                in_sample: period.overlap(model.training_period).is_some(),
-                calibrated: !engine.options.uncalibrated,
-                runtime: model.runtime.clone(),
-            },
+            model: model(&setup.model, period, !engine.options.uncalibrated),
+            wind_model: setup.wind_model.as_ref().map(|facts| model(facts, period, true)),
+            cables: cables.collect(),
             ratings: ratings(totals),
             forecasts: forecasts(totals),
             policies: totals
@@ -116,6 +135,17 @@ impl Summary {
 impl From<Span> for Period {
     fn from(span: Span) -> Self {
         Self { from: span.start.to_string(), to: span.end.to_string() }
+    }
+}
+
+fn model(facts: &ModelFacts, period: Span, calibrated: bool) -> ModelSummary {
+    ModelSummary {
+        name: facts.name.clone(),
+        trained_on: facts.trained_on.clone(),
+        training_period: facts.training_period.into(),
+        in_sample: period.overlap(facts.training_period).is_some(),
+        runtime: facts.runtime.clone(),
+        calibrated,
     }
 }
 
@@ -165,5 +195,6 @@ fn policy(policy: Policy, of_policy: &PolicyTotals, totals: &Totals) -> PolicySu
         intervals_planned_from_the_past: of_policy.planned_from_the_past,
         intervals_planned_for_no_load: of_policy.planned_for_no_load,
         intervals_with_gaps_filled: of_policy.gaps_filled,
+        intervals_insecure: of_policy.insecure,
     }
 }

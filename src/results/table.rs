@@ -27,12 +27,20 @@ pub enum Table {
     Dispatch,
     Costs,
     Shedding,
+    Flows,
+    NodalPrices,
+    Overloads,
+    LineMargins,
+    LoadMargins,
+    CableStates,
+    CableRatings,
+    CableForecasts,
     Scores,
     Revisions,
 }
 
 impl Table {
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 17] = [
         Self::Ratings,
         Self::Forecasts,
         Self::RatingSeries,
@@ -40,6 +48,14 @@ impl Table {
         Self::Dispatch,
         Self::Costs,
         Self::Shedding,
+        Self::Flows,
+        Self::NodalPrices,
+        Self::Overloads,
+        Self::LineMargins,
+        Self::LoadMargins,
+        Self::CableStates,
+        Self::CableRatings,
+        Self::CableForecasts,
         Self::Scores,
         Self::Revisions,
     ];
@@ -53,6 +69,14 @@ impl Table {
             Self::Dispatch => "dispatch.parquet",
             Self::Costs => "costs.parquet",
             Self::Shedding => "shedding.parquet",
+            Self::Flows => "flows.parquet",
+            Self::NodalPrices => "nodal_prices.parquet",
+            Self::Overloads => "overloads.parquet",
+            Self::LineMargins => "line_margins.parquet",
+            Self::LoadMargins => "load_margins.parquet",
+            Self::CableStates => "cable_states.parquet",
+            Self::CableRatings => "cable_ratings.parquet",
+            Self::CableForecasts => "cable_forecasts.parquet",
             Self::Scores => "scores.parquet",
             Self::Revisions => "revisions.parquet",
         }

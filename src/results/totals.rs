@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Costs, Dispatch, Outcome, Policy};
 use ampstream_grid::{Basis, Grid, Ratings, Source, Time};
 use ampstream_scores::{CostRate, Subject, Tally};
@@ -14,6 +15,8 @@ pub struct Totals {
     /// The sum of their ratings, each divided by the line's static rating.
     pub rating_to_static: f64,
     pub policies: BTreeMap<Policy, PolicyTotals>,
+    /// By cable.
+    pub cables: BTreeMap<usize, CableTotals>,
     /// Tallies that a correction may still replace.
     open: BTreeMap<(Time, Subject), Tally>,
     settled: BTreeMap<Subject, Tally>,
@@ -36,6 +39,15 @@ pub struct PolicyTotals {
     pub planned_for_no_load: u64,
     /// Intervals that were dispatched without an observation of all load and renewables.
     pub gaps_filled: u64,
+    /// Intervals that N-1 security could not be kept in.
+    pub insecure: u64,
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct CableTotals {
+    pub strategies: BTreeMap<Strategy, ampstream_cable::Totals>,
+    /// Intervals in which the power of some farm was unknown.
+    pub gaps: u64,
 }
 
 impl Totals {
@@ -62,6 +74,15 @@ impl Totals {
         totals.planned_for_no_load += u64::from(dispatch.planned_load_basis == Basis::Unknown);
         totals.gaps_filled +=
             u64::from(dispatch.load_basis.max(dispatch.renewables_basis) > Basis::Observed);
+        totals.insecure += u64::from(!dispatch.overloads.is_empty());
+    }
+
+    pub fn add_operation(&mut self, operation: &Operation, hours: f64) {
+        let totals = self.cables.entry(operation.cable).or_default();
+        totals.gaps += u64::from(operation.basis == PowerBasis::Gap);
+        for outcome in &operation.outcomes {
+            totals.strategies.entry(outcome.strategy).or_default().add(outcome, hours);
+        }
     }
 
     /// Adds tallies, or replaces those of the same interval and subject.

@@ -24,7 +24,7 @@ pub use economics::{Economics, Lifetime};
 pub use link::{Link, LinkState};
 pub use model::{Heat, Ladder, MELTING_C, Model, Temperatures};
 pub use outcome::{FarmExport, Operation, Outcome, Totals};
-pub use outlook::{HORIZON_H, Horizon, HourAhead, LEVELS, Outlook, Path};
+pub use outlook::{HORIZON_H, Horizon, HourAhead, LEVEL_NAMES, LEVELS, Outlook, Path};
 pub use settings::{Settings, SettingsError, Start};
 pub use strategy::Strategy;
 pub use supply::{PowerBasis, farm_power};

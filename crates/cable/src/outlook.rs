@@ -14,6 +14,8 @@ use crate::{Link, LinkState};
 pub const HORIZON_H: usize = 48;
 /// The levels of its quantiles.
 pub const LEVELS: [f64; 7] = [0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975];
+/// Their names in results.
+pub const LEVEL_NAMES: [&str; 7] = ["q02_5", "q10", "q25", "q50", "q75", "q90", "q97_5"];
 const DURATIONS_H: [u32; 4] = [6, 12, 24, 48];
 
 /// One possible course of a farm's hourly mean power, as shares of what it has installed.

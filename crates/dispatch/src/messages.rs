@@ -130,6 +130,10 @@ pub struct Dispatch {
     pub spilled_mw: Vec<f64>,
     /// By line, positive from its `from_bus`.
     pub flow_mw: Vec<f64>,
+    /// What each line could carry.
+    pub rating_mva: Vec<f64>,
+    /// The prices of the schedule.
+    pub planned_prices: Prices,
     /// The prices of real time, surcharges included.
     pub prices: Prices,
     /// With N-1 security, the lines that are left insecure.
@@ -152,6 +156,14 @@ pub struct Dispatch {
     pub planned_outcome: Outcome,
     /// How the real-time solve ended.
     pub outcome: Outcome,
+}
+
+impl Dispatch {
+    /// A line's flow as a share of its rating. A line that is rated at nothing is full.
+    pub fn loading(&self, line: usize) -> f64 {
+        let rating_mva = self.rating_mva[line];
+        if rating_mva > 0.0 { self.flow_mw[line].abs() / rating_mva } else { 1.0 }
+    }
 }
 
 /// How one hour would go, on its own.

@@ -106,6 +106,8 @@ impl Dispatcher {
             flow_mw: operation.flow_mw,
             prices,
             overloads,
+            rating_mva: actual.limit_mva(),
+            planned_prices: planned.prices.clone(),
             planned_curtailed_mw: planned.curtailed_mw,
             costs,
             planned_load_basis: planned.load_basis,

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::{
-    Basis, Calendar, GeneratorKind, Grid, HOUR_S, Injections, Observed, Opening, Outages, Record,
-    Series, Span, Time,
+    Basis, Calendar, GeneratorKind, Grid, HOUR_S, Injections, Observed, Opening, OutagePlan,
+    Outages, Record, Series, Span, Time,
 };
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +22,8 @@ pub struct Outlook {
 pub struct OutlookState {
     load: Vec<Channel>,
     renewables: Vec<Channel>,
+    /// As of the last opening.
+    outages: OutagePlan,
 }
 
 /// What is known of one bus's load or one plant's output.
@@ -53,7 +55,11 @@ impl Outlook {
     /// The state before anything is known.
     pub fn state(&self) -> OutlookState {
         let unknown = |count| vec![Channel::default(); count];
-        OutlookState { load: unknown(self.buses), renewables: unknown(self.capacity_mw.len()) }
+        OutlookState {
+            load: unknown(self.buses),
+            renewables: unknown(self.capacity_mw.len()),
+            outages: OutagePlan::default(),
+        }
     }
 
     /// Takes in the forecasts issued by now, and gives the injections of each hour to be planned.
@@ -64,17 +70,41 @@ impl Outlook {
         for channel in state.load.iter_mut().chain(&mut state.renewables) {
             channel.forget_before(opening.time);
         }
-        let expect = |time| {
-            let (hour, of_day) = self.hour(time);
-            let expect = |channel: &Channel| channel.expect(hour, of_day);
-            self.injections(
-                time,
-                opening.outages.during(hour),
-                state.load.iter().map(expect),
-                state.renewables.iter().map(expect),
-            )
+        state.outages = opening.outages.clone();
+        let hours = opening.plan.into_iter().flat_map(Span::hours);
+        hours.map(|time| self.ahead(state, self.calendar.hour(time))).collect()
+    }
+
+    /// What is expected of so many intervals after the `present` one. Whatever has gone out of
+    /// service since the last opening is taken to stay out.
+    pub fn coming(
+        &self,
+        state: &OutlookState,
+        present: &Injections,
+        count: usize,
+    ) -> Vec<Injections> {
+        let mut interval = self.calendar.interval(present.time);
+        let tripped = present.outages.without(&state.outages.during(interval));
+        let next = |_| {
+            interval = self.calendar.interval(interval.end);
+            let expected = self.ahead(state, interval);
+            Injections { outages: expected.outages.with(&tripped), ..expected }
         };
-        opening.plan.into_iter().flat_map(Span::hours).map(expect).collect()
+        (0..count).map(next).collect()
+    }
+
+    fn ahead(&self, state: &OutlookState, span: Span) -> Injections {
+        let (hour, of_day) = self.hour(span.start);
+        let expect = |channel: &Channel| {
+            let own = channel.forecast(span).map(|value| (value, Basis::Forecast));
+            own.or_else(|| channel.expect(hour, of_day))
+        };
+        self.injections(
+            span.start,
+            state.outages.during(span),
+            state.load.iter().map(expect),
+            state.renewables.iter().map(expect),
+        )
     }
 
     /// The injections of a closed interval, with its gaps filled.
@@ -166,9 +196,9 @@ impl Channel {
         forecast.or(past.map(|value| (value, Basis::Persistence)))
     }
 
-    /// The mean over the hour of the latest issue that covers it.
-    fn forecast(&self, hour: Span) -> Option<f64> {
-        let within = self.forecasts.range(hour.start..hour.end).map(|(_, &forecast)| forecast);
+    /// The mean over a span of the latest issue that has a value in it.
+    fn forecast(&self, span: Span) -> Option<f64> {
+        let within = self.forecasts.range(span.start..span.end).map(|(_, &forecast)| forecast);
         let latest = within.clone().map(|(issued, _)| issued).max()?;
         let values = within.filter(|&(issued, _)| issued == latest).map(|(_, value)| value);
         Some(values.clone().sum::<f64>() / values.count() as f64)
@@ -244,6 +274,18 @@ mod tests {
         assert_eq!((plan[0].load_mw[0], plan[0].load_basis), (15.0, Basis::Forecast));
         assert_eq!((plan[1].load_mw[0], plan[1].load_basis), (101.0, Basis::Persistence));
         assert_eq!((plan[1].available_mw[0], plan[1].renewables_basis), (50.0, Basis::Persistence));
+    }
+
+    #[test]
+    fn coming_intervals_follow_the_forecast_and_a_tripped_unit_stays_out() {
+        let (outlook, mut state) = outlook();
+        outlook.expect(&mut state, &opening(0, vec![forecast(0, hour(1), 70.0)]));
+        let outages = Outages { lines: vec![], generators: vec![0] };
+        let now = Observed { outages: outages.clone(), ..observed(0, Some(10.0)) };
+        let present = outlook.observe(&mut state, &now);
+        let coming = outlook.coming(&state, &present, 2);
+        let coming: Vec<_> = coming.iter().map(|c| (c.time, c.load_mw[0], &c.outages)).collect();
+        assert_eq!(coming, [(hour(1), 70.0, &outages), (hour(2), 10.0, &outages)]);
     }
 
     #[test]

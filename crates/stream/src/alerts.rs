@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 
+use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Dispatch, Outcome, Policy};
 use ampstream_grid::{Basis, Grid, Observed, Quantile, Ratings, Series, Source, Time, Weather};
 use ampstream_scores::{Scores, Subject};
@@ -41,11 +42,17 @@ pub enum Condition {
     SolveNotOptimal,
     /// A low quantile is exceeded far more, or far less, often than it says.
     ExceedanceDrift,
+    /// With N-1 security, a policy leaves a line that the loss of another would overload.
+    Insecure,
+    /// A cable is over one of its limits.
+    CableOverLimit,
+    /// The power of a cable's farms is unknown, and taken to be full.
+    UnknownFarmPower,
 }
 
 impl Condition {
     /// Every kind.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::SilentStation,
         Self::SilentTopic,
         Self::SilentPartition,
@@ -55,6 +62,9 @@ impl Condition {
         Self::LoadShed,
         Self::SolveNotOptimal,
         Self::ExceedanceDrift,
+        Self::Insecure,
+        Self::CableOverLimit,
+        Self::UnknownFarmPower,
     ];
 
     /// Its name in messages and metrics.
@@ -93,6 +103,10 @@ impl Conditions {
         self.note(outcome != Outcome::Optimal, Condition::SolveNotOptimal, policy, || {
             format!("the dispatch of {policy} ended as `{}`", outcome.name())
         });
+        let insecure = dispatch.overloads.len();
+        self.note(insecure > 0, Condition::Insecure, policy, || {
+            format!("{policy} leaves lines that the loss of another would overload: {insecure}")
+        });
         let bases = [
             (Series::Load.name(), dispatch.load_basis, dispatch.planned_load_basis),
             (
@@ -109,6 +123,18 @@ impl Conditions {
                 format!("the day was planned without a whole {series} forecast")
             });
         }
+    }
+
+    /// Notes what is amiss at a cable that follows a strategy.
+    pub fn cable(&mut self, grid: &Grid, operation: &Operation, strategy: Strategy) {
+        let (cable, outcome) = (&grid.cables[operation.cable].id, operation.under(strategy));
+        self.note(outcome.over_h > 0.0, Condition::CableOverLimit, cable, || {
+            let (conductor_c, drop_k) = (outcome.peak_conductor_c, outcome.peak_drop_k);
+            format!("cable {cable} reached {conductor_c:.1} °C and a drop of {drop_k:.1} K")
+        });
+        self.note(operation.basis == PowerBasis::Gap, Condition::UnknownFarmPower, cable, || {
+            format!("the power behind cable {cable} is unknown, and taken to be full")
+        });
     }
 
     /// Notes the low quantiles whose rolling exceedance has drifted, if it rests on `enough`

@@ -3,11 +3,14 @@
 //! Nothing here talks to a broker or reads a clock: the caller brings the bytes and the time.
 
 mod alerts;
+pub mod cables;
 mod decode;
+pub mod dispatch;
 mod fields;
 mod input;
 mod intake;
 pub mod issued;
+pub mod margins;
 pub mod output;
 mod partition;
 #[cfg(test)]

@@ -2,7 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_dispatch::Policy;
 use ampstream_grid::{Grid, Quantile, RatingForecast, Time};
 use schemars::JsonSchema;
 use serde::Serialize;
@@ -75,88 +74,6 @@ pub fn forecast<'a>(
     })
 }
 
-/// One hour of a policy's day-ahead schedule. The key is `time/policy`.
-#[derive(Serialize, JsonSchema)]
-pub(crate) struct Schedule<'a> {
-    version: Version,
-    /// The start of the hour.
-    time: Stamp,
-    policy: String,
-    /// By generator.
-    scheduled_mw: BTreeMap<&'a str, f64>,
-    /// The limits that it was planned with, by line.
-    limit_mva: BTreeMap<&'a str, f64>,
-    /// `optimal`, `tripped` or `failed`.
-    outcome: &'static str,
-}
-
-/// The messages for a schedule.
-pub fn schedule(
-    grid: &Grid,
-    policy: Policy,
-    schedule: &ampstream_dispatch::Schedule,
-) -> impl Iterator<Item = Message> {
-    schedule.hours.iter().map(move |hour| {
-        let message = Schedule {
-            version: Version,
-            time: Stamp(hour.time),
-            policy: policy.to_string(),
-            scheduled_mw: by_generator(grid, &hour.output_mw),
-            limit_mva: grid
-                .lines
-                .iter()
-                .map(|line| line.id.as_str())
-                .zip(hour.limit_mva.iter().copied())
-                .collect(),
-            outcome: hour.outcome.name(),
-        };
-        Message::new(format!("{}/{policy}", hour.time), &message)
-    })
-}
-
-/// A policy's dispatch of one interval. The key is `time/policy`.
-#[derive(Serialize, JsonSchema)]
-pub(crate) struct Redispatch<'a> {
-    version: Version,
-    /// The start of the interval.
-    time: Stamp,
-    policy: String,
-    /// By generator.
-    output_mw: BTreeMap<&'a str, f64>,
-    /// By bus, for those that shed load.
-    shed_mw: BTreeMap<&'a str, f64>,
-    curtailed_mw: f64,
-    day_ahead_cost: f64,
-    redispatch_cost: f64,
-    shed_cost: f64,
-    total_cost: f64,
-    /// `optimal`, `tripped` or `failed`.
-    outcome: &'static str,
-}
-
-/// The message for an interval's dispatch.
-pub fn redispatch(grid: &Grid, policy: Policy, dispatch: &ampstream_dispatch::Dispatch) -> Message {
-    let shed = grid.buses.iter().map(|bus| bus.id.as_str()).zip(dispatch.shed_mw.iter().copied());
-    let message = Redispatch {
-        version: Version,
-        time: Stamp(dispatch.time),
-        policy: policy.to_string(),
-        output_mw: by_generator(grid, &dispatch.output_mw),
-        shed_mw: shed.filter(|&(_, mw)| mw > 0.0).collect(),
-        curtailed_mw: dispatch.curtailed_mw,
-        day_ahead_cost: dispatch.costs.day_ahead,
-        redispatch_cost: dispatch.costs.redispatch,
-        shed_cost: dispatch.costs.shed,
-        total_cost: dispatch.costs.total(),
-        outcome: dispatch.outcome.name(),
-    };
-    Message::new(format!("{}/{policy}", dispatch.time), &message)
-}
-
-fn by_generator<'a>(grid: &'a Grid, mw: &[f64]) -> BTreeMap<&'a str, f64> {
-    grid.generators.iter().map(|unit| unit.id.as_str()).zip(mw.iter().copied()).collect()
-}
-
 /// A condition that has begun or ended. The key is `time/kind/subject`.
 #[derive(Debug, Serialize, JsonSchema)]
 pub struct Alert {
@@ -214,7 +131,8 @@ pub(crate) struct Revision<'a> {
 #[derive(Serialize, JsonSchema)]
 struct Change<'a> {
     asset: &'a str,
-    /// A weather quantity, `measured_mva`, `load_mw`, `available_mw`, or the resulting `rating_mva`.
+    /// A weather or cable quantity, `measured_mva`, `load_mw`, `available_mw`, `farm_power_mw`, or
+    /// the resulting `rating_mva`.
     quantity: &'static str,
     was: Option<f64>,
     now: Option<f64>,

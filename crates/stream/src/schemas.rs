@@ -4,7 +4,7 @@ use std::path::Path;
 
 use schemars::schema_for;
 
-use crate::{input, issued, output};
+use crate::{cables, dispatch, input, issued, margins, output};
 
 #[test]
 fn the_published_schemas_are_those_of_the_types() {
@@ -19,8 +19,11 @@ fn the_published_schemas_are_those_of_the_types() {
         ("out.forecasts", schema_for!(output::Forecast<'_>)),
         ("out.rating-series", schema_for!(issued::Series<'_>)),
         ("out.emergency-ratings", schema_for!(issued::Emergencies<'_>)),
-        ("out.schedules", schema_for!(output::Schedule<'_>)),
-        ("out.redispatch", schema_for!(output::Redispatch<'_>)),
+        ("out.schedules", schema_for!(dispatch::Schedule<'_>)),
+        ("out.redispatch", schema_for!(dispatch::Redispatch<'_>)),
+        ("out.margins", schema_for!(margins::Margins<'_>)),
+        ("out.cable-states", schema_for!(cables::CableState<'_>)),
+        ("out.cable-forecasts", schema_for!(cables::CableForecast<'_>)),
         ("out.alerts", schema_for!(output::Alert)),
         ("out.revisions", schema_for!(output::Revision<'_>)),
         ("out.dead-letters", schema_for!(output::DeadLetter)),

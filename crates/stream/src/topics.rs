@@ -58,6 +58,12 @@ pub enum Output {
     Schedules,
     /// The dispatch of each interval.
     Redispatch,
+    /// The margins that `cost-optimal` chose.
+    Margins,
+    /// What each export cable did in each interval.
+    CableStates,
+    /// What each may do, from each hour on.
+    CableForecasts,
     /// Alerts as they are raised and cleared.
     Alerts,
     /// What late readings changed.
@@ -68,13 +74,16 @@ pub enum Output {
 
 impl Output {
     /// Every output topic.
-    pub const ALL: [Self; 9] = [
+    pub const ALL: [Self; 12] = [
         Self::Ratings,
         Self::Forecasts,
         Self::RatingSeries,
         Self::EmergencyRatings,
         Self::Schedules,
         Self::Redispatch,
+        Self::Margins,
+        Self::CableStates,
+        Self::CableForecasts,
         Self::Alerts,
         Self::Revisions,
         Self::DeadLetters,
@@ -89,6 +98,9 @@ impl Output {
             Self::EmergencyRatings => "emergency-ratings",
             Self::Schedules => "schedules",
             Self::Redispatch => "redispatch",
+            Self::Margins => "margins",
+            Self::CableStates => "cable-states",
+            Self::CableForecasts => "cable-forecasts",
             Self::Alerts => "alerts",
             Self::Revisions => "revisions",
             Self::DeadLetters => "dead-letters",

@@ -99,7 +99,7 @@ fn lat_lon(site: Site) -> [String; 2] {
     [position.lat_deg, position.lon_deg].map(|degrees| format!("{degrees:.4}"))
 }
 
-fn write_csv<const N: usize>(
+pub(crate) fn write_csv<const N: usize>(
     path: &Path,
     header: [&str; N],
     mut rows: impl Iterator<Item = [String; N]>,

@@ -11,6 +11,7 @@ use crate::weather::Sky;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Fuel {
     Wind,
+    OffshoreWind,
     Solar,
     Coal,
     Gas,
@@ -19,7 +20,7 @@ pub(crate) enum Fuel {
 impl Fuel {
     pub fn name(self) -> &'static str {
         match self {
-            Self::Wind => "wind",
+            Self::Wind | Self::OffshoreWind => "wind",
             Self::Solar => "solar",
             Self::Coal => "coal",
             Self::Gas => "gas",
@@ -27,14 +28,16 @@ impl Fuel {
     }
 
     pub fn is_renewable(self) -> bool {
-        matches!(self, Self::Wind | Self::Solar)
+        matches!(self, Self::Wind | Self::OffshoreWind | Self::Solar)
     }
 
     /// The share of its capacity that a unit has on offer under a sky.
     pub fn availability(self, sky: &Sky) -> f64 {
+        // An S-curve in the wind at hub height, as a whole farm smooths its turbines' curves.
+        let turbines = |speed_up: f64| 1.0 - (-(speed_up * sky.wind_speed_ms / 9.0).powi(3)).exp();
         match self {
-            // An S-curve in the wind at hub height, as a whole farm smooths its turbines' curves.
-            Self::Wind => 1.0 - (-(1.6 * sky.wind_speed_ms / 9.0).powi(3)).exp(),
+            Self::Wind => turbines(1.6),
+            Self::OffshoreWind => turbines(2.0),
             Self::Solar => (sky.solar_wm2 / 1000.0).min(1.0),
             Self::Coal | Self::Gas => 1.0,
         }

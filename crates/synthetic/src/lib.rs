@@ -2,7 +2,8 @@
 //!
 //! Wind and solar farms stand in the empty west, and the cities with their power stations in the
 //! east. At static ratings the corridors between the two carry only part of what the farms make,
-//! so whatever more the weather allows them saves fuel. None of it describes a real grid.
+//! so whatever more the weather allows them saves fuel. Off the east coast lies a wind farm that
+//! is too big for its cable. None of it describes a real grid.
 
 mod assets;
 mod dc_flow;
@@ -10,6 +11,7 @@ mod demand;
 mod fleet;
 mod misjudgement;
 mod network;
+mod offshore;
 mod parquet_table;
 mod region;
 mod series;
@@ -94,9 +96,11 @@ pub fn write_case(spec: &Spec, folder: &Path) -> Result<(), Error> {
 
     let mut rng = ChaCha8Rng::seed_from_u64(spec.seed);
     let network = Network::generate(spec.buses, &mut rng);
-    let fleet = fleet::generate(&network, &mut rng);
+    let mut fleet = fleet::generate(&network, &mut rng);
     let static_mva = sizing::static_mva(&network, &fleet);
+    fleet.extend(offshore::unit(&network));
     assets::write(folder, spec, &network, &fleet, &static_mva)?;
+    offshore::write(folder)?;
     series::write(folder, spec.days, &network, &fleet, &mut rng)
 }
 

@@ -57,7 +57,7 @@ struct FarmOutput {
 fn injections_mw(network: &Network, fleet: &[Unit], level: f64, farms: FarmOutput) -> Vec<f64> {
     // Below a price of 1 only the farms run, all curtailed in the same proportion.
     let output_mw = |unit: &Unit, price: f64| match unit.fuel {
-        Fuel::Wind => unit.pmax_mw * farms.wind * price.min(1.0),
+        Fuel::Wind | Fuel::OffshoreWind => unit.pmax_mw * farms.wind * price.min(1.0),
         Fuel::Solar => unit.pmax_mw * farms.solar * price.min(1.0),
         Fuel::Coal | Fuel::Gas => {
             ((price - unit.cost_per_mwh) / (2.0 * unit.cost_per_mw2h)).clamp(0.0, unit.pmax_mw)

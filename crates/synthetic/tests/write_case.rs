@@ -35,9 +35,10 @@ fn column(folder: &Path, table: &str, name: &str) -> Vec<Option<f64>> {
 fn the_seed_decides_every_byte() {
     let spec = |seed| Spec { buses: 12, days: 3, seed };
     let (first, other) = (files(spec(1)), files(spec(2)));
-    assert_eq!(first.len(), 11);
+    assert_eq!(first.len(), 13);
     assert!(first == files(spec(1)));
-    assert!(first.iter().all(|(name, bytes)| other[name] != *bytes));
+    let same = first.iter().filter(|(name, bytes)| other[*name] == **bytes);
+    assert!(same.map(|(name, _)| name).eq(["cables.csv", "farms.csv"]));
 }
 
 #[test]

@@ -11,7 +11,7 @@ mod timed;
 pub(crate) use context::{Context, Failure};
 pub(crate) use courier::Courier;
 pub(crate) use parcel::{Message, Parcel};
-pub(crate) use part::{Part, Shard, Whole};
+pub(crate) use part::{Cable, Part, Shard, Whole};
 pub(crate) use route::{Either, Route, RouteParts};
 pub use states::Snapshot;
 pub(crate) use timed::{Stream, Timed};

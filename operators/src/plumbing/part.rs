@@ -22,6 +22,10 @@ pub(crate) struct Whole;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) struct Shard(pub usize);
 
+/// An export cable, with its wind farms.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+pub(crate) struct Cable(pub usize);
+
 impl Part for Whole {
     fn all(_: &Engine) -> Vec<Self> {
         vec![Self]
@@ -31,6 +35,12 @@ impl Part for Whole {
 impl Part for Shard {
     fn all(engine: &Engine) -> Vec<Self> {
         (0..engine.shards()).map(Self).collect()
+    }
+}
+
+impl Part for Cable {
+    fn all(engine: &Engine) -> Vec<Self> {
+        (0..engine.connections.len()).map(Self).collect()
     }
 }
 
@@ -47,6 +57,12 @@ impl fmt::Display for Whole {
 }
 
 impl fmt::Display for Shard {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+impl fmt::Display for Cable {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         self.0.fmt(f)
     }

@@ -16,6 +16,7 @@ use ampstream_forecast::{Device, Forecaster, Model};
 use ampstream_grid::{Calendar, Event, Quantile, Record, Series, Tick, Time, ticks};
 use ampstream_operators::{Engine, Flow, Method, Options, Results, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
+use ampstream_wind::WindModel;
 
 struct Scenario {
     engine: Arc<Engine>,
@@ -46,10 +47,11 @@ impl Scenario {
         let model = Arc::new(Model::shipped(Device::Cpu).unwrap());
         let forecaster = Forecaster::new(&case.grid, &case.calendar, model).unwrap();
         let method = Method::Neural(Arc::new(forecaster));
+        let wind = Arc::new(WindModel::shipped(Device::Cpu).unwrap());
         let ticks = ticks(Event::within(survey.span().unwrap(), &case.calendar), records);
         Self {
             ticks: ticks.map(Result::unwrap).collect(),
-            engine: Arc::new(Engine::new(&case, method, options).unwrap()),
+            engine: Arc::new(Engine::new(&case, method, Some(&wind), options).unwrap()),
         }
     }
 
@@ -89,6 +91,7 @@ impl Scenario {
                 assert!(got.rated == expected.rated, "the ratings differ {at}");
                 assert!(got.issue == expected.issue, "the forecasts differ {at}");
                 assert!(got.series == expected.series, "the series differ {at}");
+                assert!(got.exports == expected.exports, "the cables differ {at}");
                 assert!(got.emergencies == expected.emergencies, "emergencies differ {at}");
                 assert!(got.schedules == expected.schedules, "the schedules differ {at}");
                 assert!(got.margins == expected.margins, "the margins differ {at}");
@@ -133,6 +136,32 @@ fn short_intervals_and_an_early_gate() {
         .filter_map(|results| results.issue.as_ref())
         .map(|issue| issue.forecast.issued);
     assert!(issued.eq([0, 12, 36, 60, 84].map(|hours| scenario.start().plus_hours(hours))));
+}
+
+#[test]
+fn outages_with_n_minus_1_and_a_look_ahead() {
+    let mut scenario = Scenario::new(12, 2, |case| {
+        case.settings.dispatch.n_minus_1 = true;
+        case.settings.dispatch.look_ahead_intervals = 2;
+    });
+    let (start, first_unit) = (scenario.start(), scenario.engine.grid.lines.len() as u32);
+    let switch = |issued, hours, in_service| Record {
+        series: Series::Outages,
+        issued,
+        time: start.plus_hours(hours),
+        values: vec![(0, in_service), (first_unit, in_service)],
+    };
+    let changes = [switch(Some(start), 30, 0.0), switch(None, 30, 0.0), switch(None, 40, 1.0)];
+    scenario.ticks[0].records.extend(changes);
+
+    let results = scenario.agreed_results();
+    let dispatches = results.iter().filter_map(|results| results.dispatches.get(&Policy::Ambient));
+    for (hour, intervals) in dispatches.enumerate() {
+        let dispatch = &intervals[0];
+        assert_eq!(dispatch.flow_mw[0] == 0.0, (30..40).contains(&hour), "hour {hour}");
+        assert!(dispatch.output_mw[0] == 0.0 || !(30..40).contains(&hour));
+        assert_eq!(dispatch.scheduled_mw[0] == 0.0, hour >= 30, "hour {hour}");
+    }
 }
 
 #[test]

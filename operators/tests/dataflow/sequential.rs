@@ -4,8 +4,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use ampstream_cable::LinkState;
 use ampstream_conditional::{ConditionalForecaster, RecentRatings, SharpenerState, WeatherState};
-use ampstream_dispatch::{Actual, DayAheadState, Policy, RealTimeState};
+use ampstream_dispatch::{DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
 use ampstream_grid::{Event, IntervalsState, Tick, Time};
 use ampstream_issuing::{Issuer, IssuerState, PastAir};
@@ -47,7 +48,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let issuer = Issuer::new(&engine.grid, engine.options.series.unwrap());
     let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
     let mut temperatures = Temperatures::default();
-    let mut injections = outlook.state();
+    let [connection] = &engine.connections[..] else { panic!("a synthetic case has one cable") };
+    let (mut wind, mut heat) = (connection.wind_state(), LinkState::default());
+    let (mut injections, mut latest) = (outlook.state(), None);
     let mut load_errors = HedgerState::default();
     let policies = engine.options.policies.iter();
     let mut policies: Vec<_> =
@@ -62,9 +65,12 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
         match event {
             Event::Open(time) => {
                 let opening = intervals.open(&mut readings, time);
-                let hours = outlook.expect(&mut injections, &opening);
+                let sampled = connection.sample(&mut wind, &opening, true).unwrap().unwrap();
+                let exports = results.exports.insert(connection.forecast(&heat, &sampled).into());
+                let hours = engine.expect(&mut injections, &opening, Some(exports));
                 weather.receive(&mut known_weather, &opening);
-                if let Some(plan) = opening.plan {
+                let plan = opening.plan;
+                if plan.is_some() || engine.options.hourly_forecasts {
                     let coming = weather.rate(&mut known_weather, rater, time);
                     let mut forecast = match &memory {
                         Memory::Neural(model, _, shard) => {
@@ -75,16 +81,17 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                         }
                         Memory::Conditional(model, recent) => model.issue(recent, &coming, time),
                     };
-                    calibrator.calibrate(&mut offsets, &mut forecast, true);
+                    calibrator.calibrate(&mut offsets, &mut forecast, plan.is_some());
                     let forecast_c = |station, time| known_weather.air_temp_c(station, time);
                     let air = past_air.expect(engine.grid.stations.len(), time, forecast_c);
                     let ambient_mva = |line, hour| air.rating(rater, line, hour).mva;
                     results.series = Some(issuer.issue(&last_real, rater, &forecast, &air).into());
-                    let hedged = hedger.expect(&mut load_errors, &hours);
+                    let hedged = plan.map(|_| hedger.expect(&mut load_errors, &hours));
                     for (policy, day_ahead, real_time) in &mut policies {
+                        let Some(hedged) = &hedged else { break };
                         let schedule = if *policy == Policy::CostOptimal {
                             let (schedule, margins) =
-                                hedger.plan(dispatcher, day_ahead, &hedged, &forecast);
+                                hedger.plan(dispatcher, day_ahead, hedged, &forecast);
                             results.margins = Some(Arc::new(margins));
                             Some(schedule)
                         } else {
@@ -95,12 +102,13 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                             .schedules
                             .extend(schedule.map(|schedule| (*policy, Arc::new(schedule))));
                     }
-                    results.issue = Some(Arc::new(Issue { forecast, plan: Some(plan) }));
+                    results.issue = Some(Arc::new(Issue { forecast, plan }));
+                    latest = results.issue.clone();
                 }
             }
             Event::Close { interval, last } => {
                 let closing = intervals.close(&mut readings, interval.start, last);
-                let rated = Rated::new(rater, lines.clone(), &mut known, &closing);
+                let rated = Rated::new(engine, lines.clone(), &mut known, &closing);
                 let ratings = rated.ratings.clone();
                 calibrator.observe(&mut offsets, &ratings);
                 past_air.observe(&engine.calendar, &closing.observed);
@@ -115,8 +123,11 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     Memory::Conditional(model, recent) => model.observe(recent, &ratings),
                 }
                 hedger.observe(&mut load_errors, &closing.observed);
-                let injections = outlook.observe(&mut injections, &closing.observed);
-                let actual = Actual::new(injections, ratings.clone());
+                connection.observe(&mut wind, &closing.observed);
+                let exports = connection.operate(&mut heat, &closing.observed);
+                let estimated = engine.estimate(&mut injections, &closing, Some(&exports)).unwrap();
+                let actual = engine.actual(estimated, &rated, latest.as_deref());
+                results.exports = Some(exports.into());
                 for (policy, day_ahead, real_time) in &mut policies {
                     let schedule = dispatcher.review(*policy, day_ahead, &actual, last);
                     let dispatched =
@@ -205,8 +216,8 @@ fn facts(engine: &Engine, results: &Results) -> Vec<(Time, Fact)> {
     if let Some(rated) = &results.rated {
         facts.extend(rated.outcomes().map(Fact::ratings));
     }
-    if let Some(issue) = &results.issue {
-        facts.extend(Fact::forecast(&issue.forecast, issue.plan.unwrap()));
+    if let Some(Issue { forecast, plan: Some(plan) }) = results.issue.as_deref() {
+        facts.extend(Fact::forecast(forecast, *plan));
     }
     for (&policy, schedule) in &results.schedules {
         facts.extend(Fact::schedule(policy, schedule));

@@ -1,14 +1,15 @@
 //! The Prometheus metrics. `docs/metrics.md` lists them.
 
+mod cables;
 mod engine;
 mod lines;
 mod scores;
 
-use ampstream_grid::Grid;
-use ampstream_operators::Results;
+use ampstream_operators::{Engine, Results};
 use prometheus::core::Collector;
 use prometheus::{GaugeVec, HistogramOpts, HistogramVec, IntCounterVec, Opts, Registry, Result};
 
+use self::cables::CableMetrics;
 pub use self::engine::EngineMetrics;
 use self::lines::LineMetrics;
 use self::scores::ScoreMetrics;
@@ -17,6 +18,7 @@ pub struct Metrics {
     pub registry: Registry,
     pub engine: EngineMetrics,
     lines: LineMetrics,
+    cables: CableMetrics,
     scores: ScoreMetrics,
 }
 
@@ -25,18 +27,22 @@ impl Metrics {
     pub fn new(most_lines: usize) -> Result<Self> {
         let registry = Registry::new_custom(Some("ampstream".into()), None)?;
         let define = Define(&registry);
-        let (engine, lines, scores) = (
+        let (engine, lines, cables, scores) = (
             EngineMetrics::new(&define)?,
             LineMetrics::new(&define, most_lines)?,
+            CableMetrics::new(&define)?,
             ScoreMetrics::new(&define)?,
         );
-        Ok(Self { registry, engine, lines, scores })
+        Ok(Self { registry, engine, lines, cables, scores })
     }
 
-    pub fn observe(&mut self, grid: &Grid, step_h: f64, results: &Results) {
+    pub fn observe(&mut self, engine: &Engine, results: &Results) {
         self.engine.observe(results);
-        self.lines.observe(grid, results);
-        self.scores.observe(step_h, results);
+        self.lines.observe(&engine.grid, results);
+        if let Some(exports) = &results.exports {
+            self.cables.observe(engine, exports);
+        }
+        self.scores.observe(engine.calendar.step_h(), results);
     }
 }
 

@@ -1,0 +1,113 @@
+//! The two stages of one cable: its farms' wind, and its heat.
+
+use std::sync::Arc;
+
+use ampstream_cable::{HORIZON_H, Link, LinkState, Path, PowerBasis, Settings, farm_power};
+use ampstream_grid::{Calendar, Farm, Grid, Observed, Opening, Time};
+use ampstream_wind::{FarmState, WindError, WindForecaster, WindModel};
+use serde::{Deserialize, Serialize};
+
+use crate::exports::{Exports, FarmPlan};
+
+/// A cable, and the forecaster of each farm behind it.
+pub struct Connection {
+    link: Link,
+    /// In the order of [`Link::farms`], each after its index in the grid.
+    farms: Vec<(usize, Farm, WindForecaster)>,
+}
+
+/// What the forecasters of a [`Connection`] remember.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct WindState(Vec<FarmState>);
+
+/// The wind paths of a connection's farms.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Sampled {
+    issued: Time,
+    is_gate_closure: bool,
+    /// By farm, path after path.
+    shares: Vec<Vec<f32>>,
+}
+
+impl Connection {
+    /// That of each of a grid's cables.
+    pub fn all(
+        grid: &Grid,
+        calendar: &Calendar,
+        settings: &Settings,
+        model: &Arc<WindModel>,
+    ) -> Vec<Self> {
+        let farm = |&index: &usize| {
+            let forecaster = WindForecaster::new(grid, index, calendar, model.clone());
+            (index, grid.farms[index].clone(), forecaster)
+        };
+        let links = (0..grid.cables.len()).map(|cable| Link::new(grid, cable, calendar, settings));
+        links.map(|link| Self { farms: link.farms().iter().map(farm).collect(), link }).collect()
+    }
+
+    /// The power at its static rating.
+    pub fn static_mw(&self) -> f64 {
+        self.link.static_mw()
+    }
+
+    /// The state before any wind is known.
+    pub fn wind_state(&self) -> WindState {
+        WindState(vec![FarmState::default(); self.farms.len()])
+    }
+
+    /// Shows the forecasters a closed interval.
+    pub fn observe(&self, WindState(states): &mut WindState, observed: &Observed) {
+        for ((index, farm, forecaster), state) in self.farms.iter().zip(states) {
+            let measured = farm_power(farm, *index, observed)
+                .filter(|&(_, basis)| basis == PowerBasis::Measured);
+            let share = measured.map(|(mw, _)| (mw / farm.installed_mw()).min(1.0));
+            forecaster.observe(state, observed, share);
+        }
+    }
+
+    /// Samples the wind at an opening. One whose paths are not `wanted` is only learnt from.
+    pub fn sample(
+        &self,
+        WindState(states): &mut WindState,
+        opening: &Opening,
+        wanted: bool,
+    ) -> Result<Option<Sampled>, WindError> {
+        let mut farms = self.farms.iter().map(|(.., forecaster)| forecaster).zip(states);
+        if !wanted {
+            return farms.try_for_each(|(farm, state)| farm.pass(state, opening)).map(|()| None);
+        }
+        let shares =
+            farms.map(|(farm, state)| Ok(farm.paths(state, opening)?.shares.into_flattened()));
+        Ok(Some(Sampled {
+            issued: opening.time,
+            is_gate_closure: opening.plan.is_some(),
+            shares: shares.collect::<Result<_, WindError>>()?,
+        }))
+    }
+
+    /// Runs the cable through a closed interval.
+    pub fn operate(&self, state: &mut LinkState, observed: &Observed) -> Exports {
+        Exports { operations: vec![self.link.step(state, observed)], ..Exports::default() }
+    }
+
+    /// Runs it along each sampled path.
+    pub fn forecast(&self, state: &LinkState, sampled: &Sampled) -> Exports {
+        let paths: Vec<&[Path]> = sampled.shares.iter().map(|flat| flat.as_chunks().0).collect();
+        let given: Vec<_> = paths.iter().copied().map(Some).collect();
+        let outlook = self.link.forecast(state, sampled.issued, &given);
+
+        let mut plans = Vec::with_capacity(HORIZON_H);
+        for (lead, hour) in outlook.hours.iter().enumerate() {
+            let limits = self.link.farm_limits_mw(hour.export_limit_mw);
+            for (((_, farm, _), paths), (_, limit_mw)) in self.farms.iter().zip(&paths).zip(limits)
+            {
+                let Some(generator) = farm.generator else { continue };
+                let shares = paths.iter().map(|path| f64::from(path[lead]));
+                let mean_mw = farm.installed_mw() * shares.sum::<f64>() / paths.len() as f64;
+                plans.push(FarmPlan { time: hour.time, generator, mean_mw, limit_mw });
+            }
+        }
+        let is_gate_closure = sampled.is_gate_closure;
+        Exports { outlooks: vec![outlook], is_gate_closure, plans, operations: Vec::new() }
+    }
+}

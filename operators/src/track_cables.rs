@@ -1,0 +1,44 @@
+//! Each cable is heated by what its farms gave, and by what they may give.
+
+use std::sync::Arc;
+
+use ampstream_cable::LinkState;
+use ampstream_grid::Closing;
+use ampstream_offshore::{Exports, Sampled};
+
+use crate::plumbing::{Cable, Context, Either, Route, RouteParts, Timed};
+
+pub(crate) trait TrackCables<'s> {
+    /// The stream is silent on a grid without cables.
+    fn track_cables(
+        self,
+        closings: &Timed<'s, Arc<Closing>>,
+        cx: &Context,
+    ) -> Timed<'s, Arc<Exports>>;
+}
+
+impl<'s> TrackCables<'s> for Timed<'s, (Cable, Sampled)> {
+    fn track_cables(
+        self,
+        closings: &Timed<'s, Arc<Closing>>,
+        cx: &Context,
+    ) -> Timed<'s, Arc<Exports>> {
+        self.map(|(cable, sampled)| (cable, Either::Left(sampled)))
+            .concat(closings.clone().map(Either::Right).to_each(cx))
+            .stage(
+                "cable",
+                cx,
+                |_, _| LinkState::default(),
+                |engine, cable, state, _, event| {
+                    let connection = &engine.connections[cable.0];
+                    let exports = match event {
+                        Either::Left(sampled) => connection.forecast(state, &sampled),
+                        Either::Right(closing) => connection.operate(state, &closing.observed),
+                    };
+                    Ok(Some((cable, exports)))
+                },
+            )
+            .gather(cx, Exports::append)
+            .map(Arc::new)
+    }
+}
