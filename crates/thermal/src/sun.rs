@@ -100,7 +100,8 @@ mod tests {
         let sun = Sun::during(Span { start, end: start.plus_s(minutes * 60) }, Standard::Ieee738);
         let sunlight = sun.on(Vector::up(place), Vector::level(place, 45.0));
         sunlight.map_or(0.0, |sun| {
-            crate::ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), 0.0) * sun.sin_incidence
+            crate::ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), 0.0)
+                * sun.sin_incidence
         })
     }
 
