@@ -20,18 +20,30 @@ KEYS = {
     "dispatch": ["time", "policy", "generator"],
     "costs": ["time", "policy"],
     "shedding": ["time", "policy", "bus"],
+    "flows": ["time", "policy", "line"],
+    "nodal_prices": ["time", "policy", "bus"],
+    "cable_states": ["time", "cable", "strategy"],
+    "cable_ratings": ["time", "cable", "hours"],
     "scores": ["time", "kind", "name"],
+}
+ALL_KEYS = KEYS | {
+    "cable_forecasts": ["issued", "time", "cable"],
+    "line_margins": ["time", "line"],
+    "load_margins": ["time", "island"],
+    "overloads": ["time", "policy", "line"],
+    "rating_series": ["issued", "time", "line"],
+    "emergency_ratings": ["time", "line", "minutes"],
 }
 
 
 @cache
 def binary():
-    """The release build, wherever cargo keeps it."""
+    """The build that `cargo build` makes, wherever cargo keeps it."""
     if path := os.environ.get("AMPSTREAM_BIN"):
         return path
     command = ["cargo", "metadata", "--format-version=1", "--no-deps"]
     metadata = json.loads(subprocess.check_output(command, cwd=ROOT))
-    return str(Path(metadata["target_directory"]) / "release" / "ampstream")
+    return str(Path(metadata["target_directory"]) / "debug" / "ampstream")
 
 
 def ampstream(*args, status=0, **options):
@@ -60,11 +72,14 @@ class Run:
     def policy(self, name):
         return next(policy for policy in self.summary["policies"] if policy["policy"] == name)
 
+    def tables(self):
+        return {path.stem for path in self.folder.glob("*.parquet")}
+
     def table(self, name, **options):
         return pd.read_parquet(self.folder / f"{name}.parquet", **options)
 
     def sorted(self, name):
-        return self.table(name).sort_values(KEYS[name], ignore_index=True)
+        return self.table(name).sort_values(ALL_KEYS[name], ignore_index=True)
 
 
 def replay(case, out, *args, **options):

@@ -15,10 +15,11 @@ import noida_db
 import pandas as pd
 from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
-from harness import KEYS, Run, ampstream, assert_same_rows, binary
+from harness import Run, ampstream, assert_same_rows, binary
 
 SERIES = ["weather", "ratings", "load", "renewables"]
 SERIES += ["weather_forecast", "load_forecast", "renewables_forecast"]
+SERIES += ["farm_power", "cable_sensors", "outages", "outages_forecast"]
 
 
 def free_address():
@@ -189,7 +190,8 @@ class Service(Run):
 
 
 def assert_same_results(live, replayed):
-    for name in KEYS:
+    assert live.tables() >= replayed.tables() >= {"ratings", "forecasts", "scores"}
+    for name in replayed.tables():
         assert_same_rows(live.sorted(name), replayed.sorted(name))
     assert live.summary == replayed.summary
 
