@@ -11,11 +11,12 @@ import urllib.request
 from contextlib import suppress
 from pathlib import Path
 
+import jsonschema
 import noida_db
 import pandas as pd
 from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
-from harness import Run, ampstream, assert_same_rows, binary
+from harness import ROOT, Run, ampstream, assert_same_rows, binary
 
 SERIES = ["weather", "ratings", "load", "renewables"]
 SERIES += ["weather_forecast", "load_forecast", "renewables_forecast"]
@@ -194,6 +195,18 @@ def assert_same_results(live, replayed):
     for name in replayed.tables():
         assert_same_rows(live.sorted(name), replayed.sorted(name))
     assert live.summary == replayed.summary
+
+
+def validator(name):
+    return jsonschema.Draft202012Validator(
+        json.loads((ROOT / "schemas" / f"{name}.json").read_text())
+    )
+
+
+def assert_follow_schema(values, name):
+    assert values
+    for value in values[:100]:
+        validator(name).validate(value)
 
 
 def messages_of(case, before, assets_per_message=1000):

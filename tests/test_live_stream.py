@@ -1,15 +1,13 @@
 """Streams as they really come: late, wrong, minute by minute, or not at all."""
 
-import json
 from collections import Counter
 from time import monotonic
 
-import jsonschema
 import numpy as np
 import pandas as pd
 import pytest
-from harness import ROOT, add_settings, assert_same_rows, edit_series, replay
-from live_harness import assert_same_results, eventually, messages_of
+from harness import add_settings, assert_same_rows, edit_series, replay
+from live_harness import assert_follow_schema, assert_same_results, eventually, messages_of
 
 HOUR = pd.Timedelta(hours=1)
 QUICK = ["--idle-seconds=0.5", "--lateness-minutes=0"]
@@ -21,18 +19,6 @@ def until(time):
 
 def send(broker, messages):
     broker.send(message[1:] for message in messages)
-
-
-def validator(name):
-    return jsonschema.Draft202012Validator(
-        json.loads((ROOT / "schemas" / f"{name}.json").read_text())
-    )
-
-
-def assert_follow_schema(values, name):
-    assert values
-    for value in values[:100]:
-        validator(name).validate(value)
 
 
 def test_messages_follow_their_schemas_and_agree_with_the_tables(
