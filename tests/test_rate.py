@@ -1,4 +1,4 @@
-"""`ampstream rate`, against linerate and published examples; and a case's own conductors and spans."""
+"""`ampstream rate` against linerate and published examples; conductors, spans and seasons."""
 
 import io
 
@@ -56,7 +56,8 @@ def test_cigre_example_b_term_by_term_with_a_conductor_of_ones_own(tmp_path):
 
 
 def test_other_columns_pass_through_and_cannot_become_formulas(tmp_path):
-    rows = "2019-06-10T11:00Z,30,0,90,Drake,100,40,0.61,0,=1+1\n2019-06-10T11:00Z,-30,0,90,lynx,40,45,0,,x"
+    rows = "2019-06-10T11:00Z,30,0,90,Drake,100,40,0.61,0,=1+1\n"
+    rows += "2019-06-10T11:00Z,-30,0,90,lynx,40,45,0,,x"
     done = ampstream("rate", write(tmp_path / "rows.csv", f"{HEADER},note\n{rows}"))
     rated = pd.read_csv(io.StringIO(done.stdout))
     assert list(rated.columns) == [*HEADER.split(","), "note", "amps"]
