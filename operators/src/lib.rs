@@ -13,6 +13,7 @@ mod estimate_injections;
 mod extend_series;
 mod flow;
 mod forecast_ratings;
+mod hedge_load;
 mod plumbing;
 mod rate_emergencies;
 mod rate_lines;

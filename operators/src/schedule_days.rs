@@ -3,24 +3,19 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::{DayAheadState, Policy, Schedule};
-use ampstream_grid::{Closing, Injections};
-use ampstream_margins::{HedgedHour, HedgerState, Margins};
+use ampstream_margins::Margins;
 
 use crate::Issue;
-use crate::estimate_injections::Expected;
-use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
+use crate::hedge_load::Hours;
+use crate::plumbing::{Context, Either, Route, RouteParts, Timed};
 use crate::rate_weather::Request;
 use crate::set_limits::Happened;
 
 pub(crate) type Scheduled = (Policy, Arc<Schedule>);
 
-/// The hours to be scheduled: as expected, and as `cost-optimal` hedges them if it runs.
-type Hours = Arc<(Vec<Injections>, Vec<HedgedHour>)>;
-
 pub(crate) trait ScheduleDays<'s> {
     fn schedule_days(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         requests: &Timed<'s, Request>,
         actuals: &Timed<'s, Happened>,
@@ -28,16 +23,15 @@ pub(crate) trait ScheduleDays<'s> {
     ) -> (Timed<'s, Scheduled>, Timed<'s, Arc<Margins>>);
 }
 
-impl<'s> ScheduleDays<'s> for Timed<'s, Expected> {
+impl<'s> ScheduleDays<'s> for Timed<'s, Arc<Hours>> {
     fn schedule_days(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         requests: &Timed<'s, Request>,
         actuals: &Timed<'s, Happened>,
         cx: &Context,
     ) -> (Timed<'s, Scheduled>, Timed<'s, Arc<Margins>>) {
-        let gates = hedge_load(self, closings, cx).zip(forecasts, cx).zip(requests, cx);
+        let gates = self.zip(forecasts, cx).zip(requests, cx);
         let made = gates.or(actuals).to_each::<Policy>(cx).stage(
             "day-ahead",
             cx,
@@ -49,7 +43,7 @@ impl<'s> ScheduleDays<'s> for Timed<'s, Expected> {
                         let (schedule, chosen) = engine.hedger.plan(
                             &engine.dispatcher,
                             state,
-                            &hours.1,
+                            &hours.hedged,
                             &issue.forecast,
                         );
                         margins = Some(Arc::new(chosen));
@@ -60,7 +54,7 @@ impl<'s> ScheduleDays<'s> for Timed<'s, Expected> {
                         engine.dispatcher.plan(
                             policy,
                             state,
-                            &hours.0,
+                            &hours.expected,
                             &issue.forecast,
                             ambient_mva,
                         )
@@ -74,34 +68,4 @@ impl<'s> ScheduleDays<'s> for Timed<'s, Expected> {
         );
         (made.clone().map(|(scheduled, _)| scheduled), made.flat_map(|(_, margins)| margins))
     }
-}
-
-/// Learns from every day, and passes on those that are dispatched.
-fn hedge_load<'s>(
-    expected: &Timed<'s, Expected>,
-    closings: &Timed<'s, Arc<Closing>>,
-    cx: &Context,
-) -> Timed<'s, Hours> {
-    let is_wanted = cx.engine.options.policies.contains(&Policy::CostOptimal);
-    expected.or(closings).to_each::<Whole>(cx).stage(
-        "hedge-load",
-        cx,
-        |_, _| HedgerState::default(),
-        move |engine, _, state, _, message| match message {
-            Either::Left(hours) => {
-                let mut hours = Arc::unwrap_or_clone(hours);
-                let mut hedged =
-                    if is_wanted { engine.hedger.expect(state, &hours) } else { Vec::new() };
-                hours.retain(|hour| engine.dispatches(hour.time));
-                hedged.retain(|hour| engine.dispatches(hour.injections.time));
-                Ok((!hours.is_empty()).then(|| Arc::new((hours, hedged))))
-            }
-            Either::Right(closing) => {
-                if is_wanted {
-                    engine.hedger.observe(state, &closing.observed);
-                }
-                Ok(None)
-            }
-        },
-    )
 }

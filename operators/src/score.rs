@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::Policy;
-use ampstream_grid::Time;
+use ampstream_grid::{Opening, Time};
 use ampstream_scores::{CostScore, Fact, LedgerState, Subject, Tally};
 use differential_dataflow::operators::CountTotal;
 use differential_dataflow::{AsCollection, VecCollection};
@@ -33,6 +33,7 @@ pub(crate) enum Scored {
 pub(crate) trait Score<'s> {
     fn score(
         &self,
+        openings: &Timed<'s, Arc<Opening>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         schedules: &Timed<'s, Scheduled>,
         dispatches: &Timed<'s, Dispatched>,
@@ -43,6 +44,7 @@ pub(crate) trait Score<'s> {
 impl<'s> Score<'s> for Timed<'s, Arc<Rated>> {
     fn score(
         &self,
+        openings: &Timed<'s, Arc<Opening>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         schedules: &Timed<'s, Scheduled>,
         dispatches: &Timed<'s, Dispatched>,
@@ -58,8 +60,11 @@ impl<'s> Score<'s> for Timed<'s, Arc<Rated>> {
         let costs = dispatches.clone().map(move |(policy, intervals)| {
             intervals.iter().map(|dispatch| Fact::dispatch(policy, dispatch, &calendar)).collect()
         });
+        // A restored run may start with an opening that brings no facts, and needs its scores then too.
+        let nothing = openings.clone().map(|_| Vec::new());
 
-        let facts = in_window(outcomes.concat(quantiles).concat(limits).concat(costs), cx);
+        let facts = outcomes.concat(quantiles).concat(limits).concat(costs).concat(nothing);
+        let facts = in_window(facts, cx);
         let tallies = tallies(facts.clone(), cx);
         let intervals =
             tallies.clone().map(|(time, subject, tally)| Scored::Interval(time, subject, tally));
@@ -77,12 +82,14 @@ fn in_window<'s>(
         "ledger",
         cx,
         |_, _| LedgerState::default(),
-        move |engine, _, state, now, facts| {
+        move |engine, _, state, now, facts: Vec<_>| {
             let mut changes = Vec::new();
             if !std::mem::replace(&mut started, true) {
                 changes.extend(state.facts().map(|fact| (fact, 1)));
             }
-            changes.extend(engine.ledger.step(state, now, facts));
+            if !facts.is_empty() {
+                changes.extend(engine.ledger.step(state, now, facts));
+            }
             Ok(changes.into_iter().map(move |(fact, diff)| (fact, now.unix_s(), diff)))
         },
     );

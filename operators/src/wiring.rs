@@ -7,6 +7,7 @@ use crate::close_intervals::CloseIntervals;
 use crate::estimate_injections::EstimateInjections;
 use crate::extend_series::ExtendSeries;
 use crate::forecast_ratings::ForecastRatings;
+use crate::hedge_load::HedgeLoad;
 use crate::plumbing::{Context, Timed};
 use crate::rate_emergencies::RateEmergencies;
 use crate::rate_lines::RateLines;
@@ -22,8 +23,8 @@ use crate::track_cables::TrackCables;
 
 /// ```text
 ///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ──┬ extend series
-/// ticks ─ close ─┼ rate weather ─┘                                  ├ schedule ───┬ redispatch ┬ score
-///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ─┘            └ rate emergencies
+/// ticks ─ close ─┼ rate weather ─┘                                  ├ hedge load ─ schedule ┬ redispatch ┬ score
+///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ───────────┘            └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings) = ticks.close_intervals(cx);
@@ -35,10 +36,10 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let exports = openings.sample_wind(&closings, cx).track_cables(&closings, cx);
     let (expected, estimated) = closings.estimate_injections(&openings, &exports, cx);
     let actuals = estimated.set_limits(&ratings, &forecasts, cx);
-    let (schedules, margins) =
-        expected.schedule_days(&closings, &forecasts, &requests, &actuals, cx);
+    let hours = expected.hedge_load(&closings, cx);
+    let (schedules, margins) = hours.schedule_days(&forecasts, &requests, &actuals, cx);
     let dispatches = schedules.redispatch(&actuals, cx);
-    let scores = ratings.score(&forecasts, &schedules, &dispatches, cx);
+    let scores = ratings.score(&openings, &forecasts, &schedules, &dispatches, cx);
     let emergencies = dispatches.rate_emergencies(&closings, &ratings, cx);
     Outputs {
         closings,
