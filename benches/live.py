@@ -16,7 +16,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
-from live_harness import Broker, Service, eventually, messages_of
+from live_harness import SERIES, Broker, Service, eventually, messages_of
 from measure import release_binary
 
 START = pd.Timestamp("2019-01-01T00:00-06:00")
@@ -52,7 +52,7 @@ def resident_mb(pid: int) -> float:
 def latency(case: Path) -> None:
     """From sending the messages that let an hour close, to receiving its redispatch."""
     messages = messages_of(case, START + LATENCY_HOURS * HOUR)
-    topics = sorted({topic for _, topic, _, _ in messages} | {"weather-forecast"})
+    topics = [name.replace("_", "-") for name in SERIES]
     with deployment() as (broker, service):
         outputs = "--outputs=redispatch,ratings,schedules,alerts"
         process = service.start(case, "--policy=q05", outputs)

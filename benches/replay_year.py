@@ -1,4 +1,4 @@
-"""CPU time and memory of a whole replay, beside PyPSA's day-ahead stage on the same case.
+"""CPU time and memory of a whole replay, beside the dispatch alone in HiGHS and in PyPSA.
 
 usage: python benches/replay_year.py CASE
 """
@@ -12,10 +12,12 @@ from pathlib import Path
 
 import pandas as pd
 import pypsa
-from measure import measure, release_binary
+from dispatch import highs_dispatch
+from measure import Cost, measure, release_binary
 
 # PyPSA takes a quarter of an hour for a year, so its time is scaled up from these days.
 SAMPLED_DAYS = (15, 88, 161, 234, 307)
+FOUR_POLICIES = [f"--policy={name}" for name in ("static", "q05", "true-rating", "oracle")]
 
 
 def pypsa_cpu_s_per_day(case: Path) -> float:
@@ -66,20 +68,28 @@ def pypsa_cpu_s_per_day(case: Path) -> float:
     return statistics.median(spent_s)
 
 
+def replay(case: Path, *options: str) -> Cost:
+    with tempfile.TemporaryDirectory() as out:
+        return measure([release_binary(), "replay", str(case), "--out", out, *options])
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("case", type=Path)
     case = parser.parse_args().case
     logging.disable(logging.WARNING)
 
-    with tempfile.TemporaryDirectory() as out:
-        ours = measure([release_binary(), "replay", str(case), "--out", out, "--policy=q05"])
-        days = len(pd.read_parquet(Path(out) / "costs.parquet")) / 24
-    peer_s = days * pypsa_cpu_s_per_day(case)
-
+    ours = replay(case, "--policy=q05")
+    days = len(pd.read_parquet(case / "load.parquet")) / 24
+    highs_s, pypsa_s = highs_dispatch(case, "true-rating").cpu_s, days * pypsa_cpu_s_per_day(case)
     print(f"ampstream, everything:  {ours.cpu_s:6.1f} s of CPU, {ours.peak_mb:.0f} MB at most")
-    print(f"PyPSA, day-ahead alone: {peer_s:6.1f} s of CPU, from {len(SAMPLED_DAYS)} days")
-    print(f"ratio: {peer_s / ours.cpu_s:.1f}")
+    print(f"HiGHS, dispatch alone:  {highs_s:6.1f} s, {highs_s / ours.cpu_s:.1f} times as much")
+    print(f"PyPSA, day-ahead alone: {pypsa_s:6.1f} s, {pypsa_s / ours.cpu_s:.1f} times as much")
+
+    one, two = (replay(case, *FOUR_POLICIES, f"--workers={count}") for count in (1, 2))
+    for name, cost in (("one worker", one), ("two workers", two)):
+        print(f"four policies, {name}: {cost.wall_s:.1f} s on the clock, {cost.cpu_s:.1f} s of CPU")
+    print(f"two are {one.wall_s / two.wall_s:.2f} times as fast")
 
 
 if __name__ == "__main__":

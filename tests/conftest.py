@@ -29,7 +29,7 @@ def texas_year(data, tmp_path_factory):
 def small_case(tmp_path_factory):
     """Twelve days of a small synthetic grid. Tests that change it take `case`."""
     out = tmp_path_factory.mktemp("small")
-    ampstream("demo", "--out", out, "--buses", 12, "--days", 12)
+    ampstream("demo", "--out", out, "--buses", 12, "--days", 12, "--case-only")
     return out / "case"
 
 

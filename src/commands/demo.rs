@@ -18,6 +18,9 @@ pub struct Args {
     /// Keep the results in this folder, and the case in its `case` folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Write the case, and do not replay it
+    #[arg(long, requires = "out")]
+    case_only: bool,
     /// The size of the grid
     #[arg(long, value_name = "N", default_value_t = Spec::default().buses)]
     buses: usize,
@@ -31,7 +34,7 @@ pub struct Args {
     engine: EngineArgs,
 }
 
-pub fn run(Args { out, buses, days, seed, engine }: Args) -> anyhow::Result<()> {
+pub fn run(Args { out, case_only, buses, days, seed, engine }: Args) -> anyhow::Result<()> {
     let scratch;
     let folder = match &out {
         Some(folder) => folder,
@@ -43,6 +46,10 @@ pub fn run(Args { out, buses, days, seed, engine }: Args) -> anyhow::Result<()> 
     let case = folder.join("case");
     refuse_a_real_case(&case)?;
     write_case(&Spec { buses, days, seed }, &case).map_err(bad_input)?;
+    if case_only {
+        tracing::info!("the case is in {}", case.display());
+        return Ok(());
+    }
 
     let policies = POLICIES.iter().map(|name| name.parse()).collect::<Result<_, _>>()?;
     let replay = replay::Args {
