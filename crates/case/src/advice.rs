@@ -45,7 +45,6 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
         tables.iter().find(|t| t.series == series && t.is_forecast == is_forecast && t.assets > 0)
     };
     let has = |series| find(series, false).is_some();
-    let is_renewable = |unit: usize| grid.generators[unit].kind == GeneratorKind::Renewable;
     let mut warnings = Vec::new();
     let mut warn_if = |condition: bool, warning: &str| {
         warnings.extend(condition.then(|| warning.to_owned()));
@@ -63,7 +62,8 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
         "there is load but no generator, so nothing is dispatched",
     );
     warn_if(
-        (0..grid.generators.len()).any(is_renewable) && !has(Series::Renewables),
+        (0..grid.generators.len()).any(|unit| needs_renewables(grid, unit))
+            && !has(Series::Renewables),
         "there are renewable generators but no renewables table, so they give nothing",
     );
 
@@ -100,9 +100,8 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
         Series::Outages => return Vec::new(),
         Series::Load => about("buses without readings", absent.map(|i| &grid.buses[i].id)),
         Series::Renewables => {
-            let units = absent.map(|i| &grid.generators[i]);
-            let renewable = units.filter(|unit| unit.kind == GeneratorKind::Renewable);
-            about("renewable generators without readings", renewable.map(|unit| &unit.id))
+            let units = absent.filter(|&unit| needs_renewables(grid, unit));
+            about("renewable generators without readings", units.map(|i| &grid.generators[i].id))
         }
     };
     let gaps = (table.missing_share > NOTABLE_GAPS).then(|| {
@@ -113,6 +112,12 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
     let apart = (!others.is_empty() && others.iter().all(|other| span.overlap(*other).is_none()))
         .then(|| format!("covers {span}, when no other table has observations"));
     [absent, gaps, apart].into_iter().flatten().collect()
+}
+
+/// Whether a generator's output can only come from the `renewables` table.
+fn needs_renewables(grid: &Grid, unit: usize) -> bool {
+    grid.generators[unit].kind == GeneratorKind::Renewable
+        && grid.farms.iter().all(|farm| farm.generator != Some(unit))
 }
 
 fn about<'a>(what: &str, ids: impl Iterator<Item = &'a String>) -> Option<String> {

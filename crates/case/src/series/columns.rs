@@ -38,14 +38,16 @@ pub(super) fn asset_table(series: Series) -> &'static str {
 }
 
 /// The first asset's channel of each quantity that has a column, and that column.
-pub(super) fn quantity_columns(table: &mut Table, series: Series) -> Vec<(u32, usize)> {
+pub(super) fn quantity_columns(table: &mut Table, source: &Source) -> Vec<(u32, usize)> {
+    let series = source.series;
+    let rates_lines = series == Series::Weather && !source.grid.lines.is_empty();
     let found = |(name, channel): (&&str, u32)| Some((channel, table.column(name)?));
     let channels: Vec<_> = series.quantities().iter().zip(0..).filter_map(found).collect();
     if channels.is_empty() {
         table.give_up(format!("has none of the columns {}", series.quantities().join(", ")));
     }
     for needed in [Quantity::AirTempC, Quantity::WindSpeedMs].map(Quantity::name) {
-        if series == Series::Weather && table.column(needed).is_none() {
+        if rates_lines && table.column(needed).is_none() {
             table.warn(format!("has no column `{needed}`, without which ratings fall back"));
         }
     }

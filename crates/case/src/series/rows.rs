@@ -98,7 +98,7 @@ impl Rows {
                 if nouns.len() == 1 { &mut required } else { &mut optional }.extend(nouns);
                 let layout = Layout { required: &required, optional: &optional, assets: None };
                 let mut table = Table::with_layout(&source.file, &layout)?;
-                let channels = quantity_columns(&mut table, series);
+                let channels = quantity_columns(&mut table, source);
                 let keys = Key::all(&mut table, source, &ids);
                 (table, channels, keys)
             }
