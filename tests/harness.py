@@ -22,11 +22,11 @@ KEYS = {
     "shedding": ["time", "policy", "bus"],
     "flows": ["time", "policy", "line"],
     "nodal_prices": ["time", "policy", "bus"],
-    "cable_states": ["time", "cable", "strategy"],
-    "cable_ratings": ["time", "cable", "hours"],
     "scores": ["time", "kind", "name"],
 }
 ALL_KEYS = KEYS | {
+    "cable_states": ["time", "cable", "strategy"],
+    "cable_ratings": ["time", "cable", "hours"],
     "cable_forecasts": ["issued", "time", "cable"],
     "line_margins": ["time", "line"],
     "load_margins": ["time", "island"],

@@ -77,16 +77,17 @@ def test_an_outlook_knows_nothing_of_later_wind(lone_cable, tmp_path):
     assert not after.equals(before)
 
 
-def test_a_farm_that_is_a_generator_is_capped_by_its_cable(small_case, small_run):
-    cable = under(small_run, "predictive")
-    offered = pd.read_parquet(small_case / "renewables.parquet").set_index("time").offshore
-    farm = small_run.table("dispatch").query("generator == 'offshore' and policy == 'q05'")
+def test_a_farm_that_is_a_generator_is_capped_by_its_cable(cabled_case, tmp_path):
+    run = replay(cabled_case, tmp_path, "--policy=cost-optimal")
+    cable = under(run, "predictive")
+    offered = pd.read_parquet(cabled_case / "renewables.parquet").set_index("time").offshore
+    farm = run.table("dispatch").query("generator == 'offshore'")
     farm = farm.set_index("time")
     assert (farm.output_mw <= cable.cap_mw + 1e-6).all()
     held_back = (offered > cable.cap_mw) & np.isclose(farm.output_mw, cable.cap_mw)
     assert held_back.sum() > 5
 
-    plans = small_run.table("cable_forecasts")
+    plans = run.table("cable_forecasts")
     plans = plans[plans.time - plans.issued < 24 * HOUR].set_index("time")
     assert (farm.scheduled_mw <= plans.export_limit_mw + 1e-6).all()
 

@@ -36,7 +36,7 @@ def test_within_half_a_percent_of_linerate(tmp_path, standard):
 def test_cigre_example_b_term_by_term_with_a_conductor_of_ones_own(tmp_path):
     own = write(tmp_path / "own.csv", CONDUCTORS + "Fine,28.1,2.2,0.07283,0.08688,1116")
     extras = "elevation_m,slope_deg,albedo,clearness,emissivity,absorptivity,current_a"
-    row = "2016-10-03T14:00Z,50,0,0,fine,100,20,1.66,80,500,10,0.15,0.5,0.9,0.9,1504"
+    row = "2019-10-03T14:00Z,50,0,0,fine,100,20,1.66,80,500,10,0.15,0.5,0.9,0.9,1504"
     rated = rate(
         write(tmp_path / "b.csv", f"{HEADER},{extras}\n{row}"),
         "--standard=cigre601",

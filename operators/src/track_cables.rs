@@ -32,7 +32,9 @@ impl<'s> TrackCables<'s> for Timed<'s, (Cable, Sampled)> {
                 |engine, cable, state, _, event| {
                     let connection = &engine.connections[cable.0];
                     let exports = match event {
-                        Either::Left(sampled) => connection.forecast(state, &sampled),
+                        Either::Left(sampled) => {
+                            connection.forecast(state, &sampled, engine.options.hourly_forecasts)
+                        }
                         Either::Right(closing) => connection.operate(state, &closing.observed),
                     };
                     Ok(Some((cable, exports)))

@@ -20,6 +20,8 @@ use crate::results::Recorder;
 use crate::setup::{EngineArgs, IssueArgs, PolicyArgs, Setup};
 use crate::terminal;
 
+const HOURLY_TOPICS: [Output; 3] =
+    [Output::Forecasts, Output::RatingSeries, Output::CableForecasts];
 const DEFAULT_LISTEN: &str = "127.0.0.1:9464";
 /// How long the broker may take to acknowledge before it counts as away.
 const SLOW_BROKER: Duration = Duration::from_secs(5);
@@ -89,8 +91,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let options = Options {
         policies: args.policies.chosen(&case, true),
         hourly_forecasts: args.issue.hourly_forecasts
-            || topics.contains(&Output::Forecasts)
-            || topics.contains(&Output::RatingSeries),
+            || HOURLY_TOPICS.iter().any(|topic| topics.contains(topic)),
         series: args.issue.series(topics.contains(&Output::RatingSeries)),
         emergency: args.issue.issue_ratings || topics.contains(&Output::EmergencyRatings),
         operated: args.policies.operated(),

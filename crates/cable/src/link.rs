@@ -52,6 +52,8 @@ pub struct Link {
 pub struct LinkState {
     /// By strategy, from the first interval on.
     tracks: Option<[Track; 4]>,
+    /// The strategy whose track has been the real cable so far.
+    followed: Strategy,
     /// The last reading of ambient.
     ambient: Option<(Time, f64)>,
 }
@@ -61,8 +63,14 @@ impl Link {
     pub fn new(grid: &Grid, index: usize, calendar: &Calendar, settings: &Settings) -> Self {
         let cable = &grid.cables[index];
         let by_hour = Model::new(cable, settings.ladder, HOUR_S as f64);
-        let (farm_indices, farms) =
+        let static_amps = by_hour.steady_amps(cable.ambient_c, 0.0);
+        let (farm_indices, mut farms): (_, Vec<_>) =
             grid.farms.iter().cloned().enumerate().filter(|(_, farm)| farm.cable == index).unzip();
+        if farms.is_empty() {
+            // Whatever feeds it is unknown, and so is taken to fill its static rating.
+            let capacity_mw = static_amps * by_hour.mw_per_amp();
+            farms.push(Farm { cable: index, capacity_mw, overplanting: 1.0, ..Farm::default() });
+        }
         Self {
             index,
             settings: settings.clone(),
@@ -70,7 +78,7 @@ impl Link {
             farm_indices,
             by_interval: by_hour.with_step(calendar.step_s() as f64),
             insulation: Insulation::new(&by_hour, settings),
-            static_amps: by_hour.steady_amps(cable.ambient_c, 0.0),
+            static_amps,
             by_hour,
         }
     }
@@ -92,7 +100,20 @@ impl Link {
 
     /// Runs a closed interval. It must see every one, in order.
     pub fn step(&self, state: &mut LinkState, observed: &Observed) -> Operation {
-        self.run(state, observed.time, &self.offers(observed), &self.sensors(observed))
+        let run = self.run(state, observed.time, &self.offers(observed), &self.sensors(observed));
+        Operation { next_cap_mw: self.next_cap_mw(state, &run), ..run }
+    }
+
+    /// The cap for the interval after the `last`, under the strategy that the cable follows.
+    fn next_cap_mw(&self, state: &LinkState, last: &Operation) -> Option<f64> {
+        let offered_mw = |(farm, export): (&Farm, &FarmExport)| {
+            export.available_mw.map_or(farm.capacity_mw, |mw| mw / farm.overplanting)
+        };
+        let base_mw = total(self.farms.iter().zip(&last.farms).map(offered_mw));
+        let situation =
+            Situation { ambient_c: last.ambient_c, base_mw, most_mw: self.highest_rating_mw() };
+        let track = self.present(state, last.ambient_c);
+        self.cap_mw(self.settings.strategy, &self.by_interval, &track, situation)
     }
 
     /// Shares a planned export limit among the farms, by what they have installed.
@@ -103,6 +124,11 @@ impl Link {
     }
 
     pub(crate) fn offers(&self, observed: &Observed) -> Vec<Offer> {
+        if self.farm_indices.is_empty() {
+            let share = |amps: f64| amps.abs() / self.static_amps;
+            let measured = |amps| Offer { share: share(amps), basis: PowerBasis::Measured };
+            return vec![self.sensors(observed).amps.map_or(Offer::GAP, measured)];
+        }
         let farms = self.farms.iter().zip(&self.farm_indices);
         farms.map(|(farm, &index)| Offer::of(farm, index, observed)).collect()
     }
@@ -121,6 +147,10 @@ impl Link {
         state.ambient = sensors.ambient_c.map(|ambient_c| (time, ambient_c)).or(state.ambient);
         let ambient_c = self.ambient_c(state, time);
         let tracks = state.tracks.get_or_insert_with(|| array::from_fn(|_| self.start(ambient_c)));
+        if state.followed != self.settings.strategy {
+            tracks[self.settings.strategy as usize] = tracks[state.followed as usize].clone();
+            state.followed = self.settings.strategy;
+        }
 
         let farms = || self.farms.iter().zip(offers);
         let mw = |(farm, offer): (&Farm, &Offer)| offer.share * farm.installed_mw();
@@ -173,6 +203,7 @@ impl Link {
             available_mw,
             ambient_c,
             correction_k,
+            next_cap_mw: None,
             farms: self.share_out(
                 outcomes[self.settings.strategy as usize].cap_mw,
                 offers,
@@ -214,7 +245,7 @@ impl Link {
 
     /// The state of the real cable.
     pub(crate) fn present(&self, state: &LinkState, ambient_c: f64) -> Track {
-        let followed = |tracks: &[Track; 4]| tracks[self.settings.strategy as usize].clone();
+        let followed = |tracks: &[Track; 4]| tracks[state.followed as usize].clone();
         state.tracks.as_ref().map_or_else(|| self.start(ambient_c), followed)
     }
 

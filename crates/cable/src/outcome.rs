@@ -20,6 +20,8 @@ pub struct Operation {
     pub ambient_c: f64,
     /// The measured temperature less the modelled one, if a sensor corrected the model.
     pub correction_k: Option<f64>,
+    /// The cap to hold the next interval to, under the strategy that the cable follows.
+    pub next_cap_mw: Option<f64>,
     /// In the order of [`Strategy::ALL`].
     pub outcomes: [Outcome; 4],
     /// The cable's farms, under the strategy that it follows.

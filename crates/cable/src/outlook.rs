@@ -32,7 +32,7 @@ pub struct Outlook {
     pub complete: bool,
     /// For 6, 12, 24 and 48 hours.
     pub horizons: [Horizon; 4],
-    /// Each hour ahead.
+    /// Each hour ahead, or none if it is a [glance](Link::glance).
     pub hours: Vec<HourAhead>,
 }
 
@@ -79,6 +79,21 @@ impl Link {
     ///
     /// Farms on one cable share their weather, so their paths are paired by rank of energy.
     pub fn forecast(&self, state: &LinkState, issued: Time, paths: &[Option<&[Path]>]) -> Outlook {
+        self.outlook(state, issued, paths, true)
+    }
+
+    /// The same outlook without its hours, which take most of the time.
+    pub fn glance(&self, state: &LinkState, issued: Time, paths: &[Option<&[Path]>]) -> Outlook {
+        self.outlook(state, issued, paths, false)
+    }
+
+    fn outlook(
+        &self,
+        state: &LinkState,
+        issued: Time,
+        paths: &[Option<&[Path]>],
+        by_hour: bool,
+    ) -> Outlook {
         let ambient_c = self.ambient_c(state, issued);
         let now = self.present(state, ambient_c);
         let ranked: Vec<_> = (0..self.farms.len())
@@ -87,7 +102,9 @@ impl Link {
         let count = ranked.iter().map(Vec::len).fold(1, usize::max);
         let follow = |rank: usize| {
             let path = |farm: usize| ranked[farm].get(rank * ranked[farm].len() / count);
-            self.follow(&now, ambient_c, |farm, hour| path(farm).map_or(1.0, |p| p[hour].into()))
+            self.follow(&now, ambient_c, by_hour, |farm, hour| {
+                path(farm).map_or(1.0, |p| p[hour].into())
+            })
         };
         let courses: Vec<_> = (0..count).map(follow).collect();
 
@@ -124,15 +141,17 @@ impl Link {
             cable: self.index,
             complete: ranked.iter().all(|paths| !paths.is_empty()),
             horizons: DURATIONS_H.map(horizon),
-            hours: (0..HORIZON_H).map(hour_ahead).collect(),
+            hours: (0..HORIZON_H).filter(|_| by_hour).map(hour_ahead).collect(),
         }
     }
 
-    /// Runs the cable twice through each farm's share by hour: uncurtailed, and under its strategy.
+    /// Runs the cable through each farm's share by hour: uncurtailed, and `with_caps` under its
+    /// strategy too.
     fn follow(
         &self,
         now: &Track,
         ambient_c: f64,
+        with_caps: bool,
         share: impl Fn(usize, usize) -> f64,
     ) -> [Sample; HORIZON_H] {
         let (model, most_mw) = (&self.by_hour, self.installed_mw());
@@ -143,10 +162,13 @@ impl Link {
             let base_mw = total(farms().map(|(farm, share)| share * farm.capacity_mw));
             let amps_within = |cap_mw: f64| power_mw.min(cap_mw) / model.mw_per_amp();
 
-            let situation = Situation { ambient_c, base_mw, most_mw };
-            let cap_mw = self.cap_mw(self.settings.strategy, model, &capped, situation);
-            let cap_mw = cap_mw.map_or(most_mw, |cap_mw| cap_mw.min(most_mw));
-            capped.advance(model, amps_within(cap_mw), ambient_c);
+            let mut cap_mw = most_mw;
+            if with_caps {
+                let situation = Situation { ambient_c, base_mw, most_mw };
+                let cap = self.cap_mw(self.settings.strategy, model, &capped, situation);
+                cap_mw = cap.map_or(most_mw, |cap_mw| cap_mw.min(most_mw));
+                capped.advance(model, amps_within(cap_mw), ambient_c);
+            }
             let step = free.advance(model, amps_within(self.converter_mw()), ambient_c);
             let (conductor_c, drop_k) = (step.conductor_c, step.drop_k);
             Sample { power_mw, conductor_c, drop_k, is_over: step.over_h > 0.0, cap_mw }

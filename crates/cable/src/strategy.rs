@@ -57,8 +57,8 @@ impl Link {
         Situation { ambient_c, base_mw, most_mw }: Situation,
     ) -> Option<f64> {
         let cable = model.cable();
-        let (is_hot, is_steep) = track.last.map_or((false, false), |(conductor_c, drop_k)| {
-            (conductor_c >= cable.max_conductor_c, drop_k >= cable.max_drop_k)
+        let (is_hot, is_steep) = track.last.map_or((false, false), |end| {
+            (end.conductor_c >= cable.max_conductor_c, end.drop_k >= cable.max_drop_k)
         });
         let thermal_mw = match strategy {
             Strategy::Static => Some(self.static_mw()),

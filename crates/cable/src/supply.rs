@@ -25,8 +25,8 @@ impl PowerBasis {
     }
 }
 
-/// The MW that the farm at `index` has on offer: from `farm_power`, else from its curve, else from
-/// the `renewables` of the generator that it is.
+/// The MW that the farm at `index` has on offer: from `farm_power`, else from the `renewables` of the
+/// generator that it is, else from its curve.
 pub fn farm_power(farm: &Farm, index: usize, observed: &Observed) -> Option<(f64, PowerBasis)> {
     let measured = |series: &[Option<f64>], channel: usize| {
         Some((series.get(channel).copied()??.max(0.0), PowerBasis::Measured))
@@ -37,8 +37,8 @@ pub fn farm_power(farm: &Farm, index: usize, observed: &Observed) -> Option<(f64
         Some((share * farm.installed_mw(), PowerBasis::Curve))
     };
     measured(&observed.farm_power_mw, index)
-        .or_else(by_curve)
         .or_else(|| measured(&observed.renewables_mw, farm.generator?))
+        .or_else(by_curve)
 }
 
 /// What one farm has on offer in an interval.
@@ -50,10 +50,11 @@ pub(crate) struct Offer {
 }
 
 impl Offer {
+    pub const GAP: Self = Self { share: 1.0, basis: PowerBasis::Gap };
+
     pub fn of(farm: &Farm, index: usize, observed: &Observed) -> Self {
-        let gap = Self { share: 1.0, basis: PowerBasis::Gap };
         farm_power(farm, index, observed)
-            .map_or(gap, |(mw, basis)| Self { share: mw / farm.installed_mw(), basis })
+            .map_or(Self::GAP, |(mw, basis)| Self { share: mw / farm.installed_mw(), basis })
     }
 
     pub fn is_known(self) -> bool {

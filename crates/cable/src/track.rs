@@ -21,8 +21,15 @@ pub(crate) struct Track {
     pub heat: Heat,
     /// What sensors have shown to be missing from every temperature. It is never negative.
     pub bias_k: f64,
-    /// The conductor's temperature and the drop at the end of the last step.
-    pub last: Option<(f64, f64)>,
+    /// How the last step ended.
+    pub last: Option<End>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct End {
+    pub conductor_c: f64,
+    pub sheath_c: f64,
+    pub drop_k: f64,
 }
 
 impl Track {
@@ -32,7 +39,8 @@ impl Track {
 
     pub fn advance(&mut self, model: &Model, amps: f64, ambient_c: f64) -> Temperatures {
         let step = model.advance(&mut self.heat, amps, ambient_c + self.bias_k);
-        self.last = Some((step.conductor_c, step.drop_k));
+        let Temperatures { conductor_c, sheath_c, drop_k, .. } = step;
+        self.last = Some(End { conductor_c, sheath_c, drop_k });
         step
     }
 
@@ -43,7 +51,8 @@ impl Track {
 
     /// Mends the state before a step so that the step ends nearer to the readings, and gives the
     /// error that it would have had. Of two readings, the one that shows more heat counts.
-    /// One below ambient is taken for a dead sensor.
+    /// One below ambient is taken for a dead sensor. A reading may be from any moment of the step,
+    /// so it shows less heat only by as much as it lies below both of the step's ends.
     pub fn correct(
         &mut self,
         model: &Model,
@@ -54,6 +63,14 @@ impl Track {
         let believed = |reading: Option<f64>| reading.filter(|&c| c >= ambient_c);
         let (conductor_c, sheath_c) = (believed(sensors.conductor_c), believed(sensors.sheath_c));
         conductor_c.or(sheath_c)?;
+        let end = self.clone().advance(model, amps, ambient_c);
+        let at_end = |read_c: f64, start_c: Option<f64>, end_c: f64| {
+            let warming_k = start_c.map_or(0.0, |start_c| end_c - start_c);
+            read_c.max((read_c + warming_k).min(end_c))
+        };
+        let conductor_c =
+            conductor_c.map(|c| at_end(c, self.last.map(|l| l.conductor_c), end.conductor_c));
+        let sheath_c = sheath_c.map(|c| at_end(c, self.last.map(|l| l.sheath_c), end.sheath_c));
         let error_and_rise_k = |track: &Self| {
             let step = track.clone().advance(model, amps, ambient_c);
             [conductor_c.zip(Some(step.conductor_c)), sheath_c.zip(Some(step.sheath_c))]

@@ -35,6 +35,8 @@ pub struct Hedger {
     lines: Vec<Line>,
     /// By generator: the most that it can offer from the weather.
     renewable_mw: Vec<f64>,
+    /// The generators that are farms behind a cable. Their plans are limits, and stay as they are.
+    cabled: Vec<usize>,
     balances: Vec<Balance>,
     /// The surcharge for moving up, as a share of a unit's cost.
     up_premium: f64,
@@ -54,6 +56,7 @@ impl Hedger {
             settings: settings.clone(),
             lines: grid.lines.clone(),
             renewable_mw: grid.generators.iter().map(load::renewable_mw).collect(),
+            cabled: grid.farms.iter().filter_map(|farm| farm.generator).collect(),
             balances: Balance::of_islands(grid, dispatcher),
             up_premium: dispatcher.surcharges_per_mwh(&unit).0,
         }

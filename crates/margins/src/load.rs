@@ -88,9 +88,10 @@ impl Hedger {
         }
         let time = observed.time;
         let (hour, of_day) = (self.calendar.hour(time), self.of_day(time));
-        let offered_mw: Vec<_> = (observed.renewables_mw.iter().zip(&self.renewable_mw))
+        let mut offered_mw: Vec<_> = (observed.renewables_mw.iter().zip(&self.renewable_mw))
             .map(|(mw, &most_mw)| mw.map(|mw| mw.min(most_mw).max(0.0)))
             .collect();
+        self.cabled.iter().for_each(|&unit| offered_mw[unit] = None);
         state.corrected.retain(|&start, _| start >= hour.start);
         if let Some(corrected) = state.corrected.get(&hour.start) {
             let shares = self

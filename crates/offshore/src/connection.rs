@@ -90,21 +90,26 @@ impl Connection {
         Exports { operations: vec![self.link.step(state, observed)], ..Exports::default() }
     }
 
-    /// Runs it along each sampled path.
-    pub fn forecast(&self, state: &LinkState, sampled: &Sampled) -> Exports {
+    /// Runs it along each sampled path. The outlook has its hours at a gate closure, or if `hourly`.
+    pub fn forecast(&self, state: &LinkState, sampled: &Sampled, hourly: bool) -> Exports {
         let paths: Vec<&[Path]> = sampled.shares.iter().map(|flat| flat.as_chunks().0).collect();
         let given: Vec<_> = paths.iter().copied().map(Some).collect();
-        let outlook = self.link.forecast(state, sampled.issued, &given);
+        let outlook = match hourly || sampled.is_gate_closure {
+            true => self.link.forecast(state, sampled.issued, &given),
+            false => self.link.glance(state, sampled.issued, &given),
+        };
 
-        let mut plans = Vec::with_capacity(HORIZON_H);
-        for (lead, hour) in outlook.hours.iter().enumerate() {
-            let limits = self.link.farm_limits_mw(hour.export_limit_mw);
+        let mut plans = Vec::new();
+        for lead in 0..HORIZON_H {
+            let time = sampled.issued.plus_hours(lead as i64);
+            let export_mw = outlook.hours.get(lead).map_or(f64::INFINITY, |h| h.export_limit_mw);
+            let limits = self.link.farm_limits_mw(export_mw);
             for (((_, farm, _), paths), (_, limit_mw)) in self.farms.iter().zip(&paths).zip(limits)
             {
                 let Some(generator) = farm.generator else { continue };
                 let shares = paths.iter().map(|path| f64::from(path[lead]));
                 let mean_mw = farm.installed_mw() * shares.sum::<f64>() / paths.len() as f64;
-                plans.push(FarmPlan { time: hour.time, generator, mean_mw, limit_mw });
+                plans.push(FarmPlan { time, generator, mean_mw, limit_mw });
             }
         }
         let is_gate_closure = sampled.is_gate_closure;

@@ -99,9 +99,9 @@ impl Conditions {
         self.note(shed_mw > 0.0, Condition::LoadShed, policy, || {
             format!("{policy} sheds {shed_mw:.1} MW")
         });
-        let outcome = dispatch.outcome;
+        let outcome = dispatch.outcome.max(dispatch.planned_outcome);
         self.note(outcome != Outcome::Optimal, Condition::SolveNotOptimal, policy, || {
-            format!("the dispatch of {policy} ended as `{}`", outcome.name())
+            format!("the schedule or redispatch of {policy} ended as `{}`", outcome.name())
         });
         let insecure = dispatch.overloads.len();
         self.note(insecure > 0, Condition::Insecure, policy, || {

@@ -26,8 +26,8 @@ pub(crate) struct CableState<'a> {
     correction_k: Option<f64>,
     /// By strategy: `static`, `dtr1`, `dtr2` and `predictive`.
     strategies: BTreeMap<&'static str, UnderStrategy>,
-    /// By farm, the most that it may give under the strategy that the cable follows.
-    farm_cap_mw: BTreeMap<&'a str, f64>,
+    /// The export to hold the next interval to, if the strategy that the cable follows sets a cap.
+    next_cap_mw: Option<f64>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -65,7 +65,6 @@ pub fn state(grid: &Grid, operation: &Operation) -> Message {
         };
         (outcome.strategy.name(), under)
     });
-    let farms = operation.farms.iter().map(|farm| (&*grid.farms[farm.farm].id, farm.cap_mw));
     let message = CableState {
         version: Version,
         time: Stamp(operation.time),
@@ -75,7 +74,7 @@ pub fn state(grid: &Grid, operation: &Operation) -> Message {
         ambient_c: operation.ambient_c,
         correction_k: operation.correction_k,
         strategies: strategies.collect(),
-        farm_cap_mw: farms.collect(),
+        next_cap_mw: operation.next_cap_mw,
     };
     Message::new(format!("{}/{}", operation.time, message.cable), &message)
 }

@@ -11,14 +11,14 @@ use crate::line::LineModel;
 use crate::stations::Reports;
 use crate::sun::Sun;
 
-/// The conductor temperatures of a range of lines, where they are known.
+/// The conductor temperatures at each point of a range of lines. A line's are empty if unknown.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Temperatures(Vec<Option<f64>>);
+pub struct Temperatures(Vec<Vec<f64>>);
 
 /// A line at the end of an interval.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Emergency {
-    /// The temperature at the point that limits it, if it is rated from the weather.
+    /// The temperature at its hottest point, if it is rated from the weather.
     pub conductor_c: Option<f64>,
     /// What it may carry for each of [`Rater::emergency_minutes`].
     pub mva: Vec<f64>,
@@ -40,23 +40,23 @@ impl Rater {
     ) -> Vec<Emergency> {
         let (reports, sun) =
             (Reports::new(&observed.weather), self.sun(self.calendar.interval(observed.time)));
-        state.0.resize(lines.len(), None);
+        state.0.resize(lines.len(), Vec::new());
         let step_s = self.calendar.step_s() as f64;
         let mut emergencies = Vec::with_capacity(lines.len());
         for (index, (model, rating)) in self.lines[lines].iter().zip(ratings).enumerate() {
-            let worst = limiting_weather(model, rating, &reports, &sun);
+            let weather = weather_along(model, rating, &reports, &sun);
             let flow_mva =
                 flow_mva.map_or(rating.mva.min(model.line.static_mva), |mva| mva[index].abs());
-            let (before_c, amps) =
-                (state.0[index].unwrap_or(model.max_temp_c), flow_mva / model.mva_per_amp);
-            let conductor_c =
-                worst.map(|worst| model.wire.transient_temp_c(before_c, amps, step_s, &worst));
-            state.0[index] = conductor_c;
-            let mva =
-                self.emergency_minutes().iter().map(|&minutes| match worst.zip(conductor_c) {
-                    Some((worst, now_c)) => self.for_minutes(model, rating, now_c, minutes, &worst),
-                    None => rating.mva,
-                });
+            let (points_c, amps) = (&mut state.0[index], flow_mva / model.mva_per_amp);
+            points_c.resize(weather.len(), model.max_temp_c);
+            for (point_c, weather) in points_c.iter_mut().zip(&weather) {
+                *point_c = model.wire.transient_temp_c(*point_c, amps, step_s, weather);
+            }
+            let mva = self.emergency_minutes().iter().map(|&minutes| {
+                let points = points_c.iter().copied().zip(&weather);
+                self.for_minutes(model, rating, minutes, points).unwrap_or(rating.mva)
+            });
+            let conductor_c = points_c.iter().copied().reduce(f64::max);
             emergencies.push(Emergency { conductor_c, mva: mva.collect() });
         }
         emergencies
@@ -64,7 +64,7 @@ impl Rater {
 
     /// What each line that is rated from the weather may carry after the loss of another, for the
     /// first of [`Rater::emergency_minutes`]. It starts from its limit, where any dispatch may
-    /// have left it.
+    /// have left it, so no line has such a rating unless an emergency may take it higher.
     pub fn contingency_mva(
         &self,
         lines: Range<usize>,
@@ -74,33 +74,43 @@ impl Rater {
         let (reports, sun) =
             (Reports::new(&observed.weather), self.sun(self.calendar.interval(observed.time)));
         let after_loss = |(model, rating): (&LineModel, &Rating)| {
-            let worst = limiting_weather(model, rating, &reports, &sun)?;
-            let &minutes = self.emergency_minutes().first()?;
-            Some(self.for_minutes(model, rating, model.max_temp_c, minutes, &worst))
+            let &minutes = self
+                .emergency_minutes()
+                .first()
+                .filter(|_| self.settings.emergency_rise_k > 0.0)?;
+            let weather = weather_along(model, rating, &reports, &sun);
+            self.for_minutes(
+                model,
+                rating,
+                minutes,
+                weather.iter().map(|at| (model.max_temp_c, at)),
+            )
         };
         self.lines[lines].iter().zip(ratings).map(after_loss).collect()
     }
 
-    fn for_minutes(
+    /// The lowest emergency rating of any point, each with its temperature and weather.
+    fn for_minutes<'a>(
         &self,
         model: &LineModel,
         rating: &Rating,
-        conductor_c: f64,
         minutes: u32,
-        weather: &Conditions,
-    ) -> f64 {
-        let limit_c = model.max_temp_c + self.settings.emergency_rise_k;
-        let amps =
-            model.wire.emergency_amps(conductor_c, limit_c, 60.0 * f64::from(minutes), weather);
-        model.line.capped(amps * model.mva_per_amp).max(rating.mva)
+        points: impl Iterator<Item = (f64, &'a Conditions)>,
+    ) -> Option<f64> {
+        let (limit_c, seconds) =
+            (model.max_temp_c + self.settings.emergency_rise_k, 60.0 * f64::from(minutes));
+        let amps = points.map(|(now_c, at)| model.wire.emergency_amps(now_c, limit_c, seconds, at));
+        Some(model.line.capped(amps.reduce(f64::min)? * model.mva_per_amp).max(rating.mva))
     }
 }
 
-fn limiting_weather(
+/// It is empty for a line that is not rated from the weather.
+fn weather_along(
     model: &LineModel,
     rating: &Rating,
     reports: &Reports,
     sun: &Sun,
-) -> Option<Conditions> {
-    (rating.source == Source::Weather).then(|| model.worst_conditions(reports, sun)).flatten()
+) -> Vec<Conditions> {
+    let weather = (rating.source == Source::Weather).then(|| model.weather(reports, sun));
+    weather.flatten().unwrap_or_default()
 }

@@ -148,18 +148,13 @@ impl LineModel {
         }
     }
 
-    /// The weather at the point that limits it.
-    pub fn worst_conditions(&self, reports: &Reports, sun: &Sun) -> Option<Conditions> {
+    /// The weather at each of its points, if that is known at all of them.
+    pub fn weather(&self, reports: &Reports, sun: &Sun) -> Option<Vec<Conditions>> {
         let at = |point: &Point| {
             let (air_temp_c, wind) = point.stations.air_temp_c(reports).zip(point.wind(reports))?;
             Some(self.conditions(point, air_temp_c, wind, reports, sun))
         };
-        let rated = self
-            .points()
-            .iter()
-            .filter_map(at)
-            .map(|conditions| (self.mva(&conditions), conditions));
-        rated.min_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, conditions)| conditions)
+        self.points().iter().map(at).collect()
     }
 
     /// The rating in the static wind and the warmest air on the line, with the static sun by day.

@@ -20,7 +20,7 @@ fn cigre(data: ConductorData, emissivity: f64, slope_deg: f64) -> Wire {
 
 fn example_a() -> Site {
     Site {
-        time: Calendar::new("UTC", 60).unwrap().parse("2016-06-10T11:00").unwrap(),
+        time: Calendar::new("UTC", 60).unwrap().parse("2019-06-10T11:00").unwrap(),
         position: Position { lat_deg: 30.0, lon_deg: 0.0 },
         elevation_m: 0.0,
         azimuth_deg: 90.0,
@@ -59,7 +59,7 @@ fn cigre_example_a() {
 fn cigre_example_b() {
     let wire = cigre(ConductorData { diameter_mm: 28.1, strand_mm: 2.2, ..DRAKE.0 }, 0.9, 10.0);
     let site = Site {
-        time: Calendar::new("UTC", 60).unwrap().parse("2016-10-03T14:00").unwrap(),
+        time: Calendar::new("UTC", 60).unwrap().parse("2019-10-03T14:00").unwrap(),
         position: Position { lat_deg: 50.0, lon_deg: 0.0 },
         elevation_m: 500.0,
         azimuth_deg: 0.0,

@@ -8,6 +8,8 @@ use crate::balance::{Conditions, Wire};
 const HOTTEST_C: f64 = 660.0;
 /// The longest step of the integration.
 const STEP_S: f64 = 30.0;
+/// A wire that warms more slowly than this is within a few millikelvin of its steady state.
+const SETTLED_K_S: f64 = 1e-6;
 /// The way to the limit is cut into so many stretches, over each of which the balance is linear.
 const STRETCHES: usize = 8;
 
@@ -31,9 +33,13 @@ impl Wire {
         for _ in 0..steps as u32 {
             // Each step solves the linearised balance exactly, so it is stable in any wind.
             let warming = self.warming_k_s(temp_c, amps, conditions);
+            if warming.abs() < SETTLED_K_S {
+                break;
+            }
             let per_s = (self.warming_k_s(temp_c + 0.1, amps, conditions) - warming) / 0.1;
-            let decay = (per_s * seconds / steps).min(-1e-9);
-            temp_c = (temp_c + warming * seconds / steps * decay.exp_m1() / decay).min(HOTTEST_C);
+            let growth = per_s * seconds / steps;
+            let bend = if growth.abs() < 1e-9 { 1.0 } else { growth.exp_m1() / growth };
+            temp_c = (temp_c + warming * seconds / steps * bend).min(HOTTEST_C);
         }
         temp_c
     }

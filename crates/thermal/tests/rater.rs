@@ -308,6 +308,20 @@ fn a_cool_conductor_has_emergency_headroom_and_one_at_its_limit_has_none() {
 }
 
 #[test]
+fn the_point_that_limits_an_emergency_need_not_be_the_one_that_limits_the_rating() {
+    let quarter_hour = |grid: &Grid, weather: &[Weather]| {
+        let (rater, observed) = (rater(grid).unwrap(), at_midnight(weather));
+        let (ratings, state) = (rater.rate(0..1, &observed), &mut Temperatures::default());
+        (ratings[0].mva, rater.emergency(state, 0..1, &observed, &ratings, Some(&[0.0]))[0].mva[0])
+    };
+    let (cold_calm, hot_breeze) = (weather(0.0, 0.0, 0.0), weather(45.0, 1.0, 0.0));
+    let [calm, breezy] = [cold_calm, hot_breeze].map(|at| quarter_hour(&short_line(), &[at]));
+    assert!(calm.0 < breezy.0 && breezy.1 < calm.1, "{calm:?} and {breezy:?}");
+    let both = quarter_hour(&chain(&[0.0, 2.0], &[0.0, 2.0]), &[cold_calm, hot_breeze]);
+    assert!(both.1 <= 1.001 * breezy.1);
+}
+
+#[test]
 fn a_contingency_limit_follows_the_weather_and_the_rise_that_is_allowed() {
     let ratio = |emergency_rise_k, weather| {
         let settings = Settings { emergency_rise_k, ..Settings::default() };
@@ -316,7 +330,7 @@ fn a_contingency_limit_follows_the_weather_and_the_rise_that_is_allowed() {
         let ratings = rater.rate(0..1, &observed);
         rater.contingency_mva(0..1, &observed, &ratings)[0].map(|mva| mva / ratings[0].mva)
     };
-    assert_near(ratio(0.0, weather(5.0, 6.0, 0.0)).unwrap(), 1.0);
+    assert_eq!(ratio(0.0, weather(5.0, 6.0, 0.0)), None);
     assert!(ratio(25.0, weather(5.0, 6.0, 0.0)).unwrap() > 1.05);
     assert_eq!(ratio(25.0, SILENT), None);
 }

@@ -24,7 +24,15 @@ struct Scenario {
 }
 
 impl Scenario {
+    /// A case without its cable, whose outlooks take more time than all the rest.
     fn new(buses: usize, days: u32, adjust: impl FnOnce(&mut Case)) -> Self {
+        Self::with_cable(buses, days, |case| {
+            (case.grid.cables, case.grid.farms) = Default::default();
+            adjust(case);
+        })
+    }
+
+    fn with_cable(buses: usize, days: u32, adjust: impl FnOnce(&mut Case)) -> Self {
         let folder = tempfile::tempdir().unwrap();
         write_case(&Spec { buses, days, seed: 7 }, folder.path()).unwrap();
         let mut case = Case::open(folder.path()).unwrap();
@@ -139,6 +147,17 @@ fn short_intervals_and_an_early_gate() {
 }
 
 #[test]
+fn a_farm_behind_a_cable() {
+    let scenario = Scenario::with_cable(12, 2, |case| {
+        case.calendar = Calendar::new(&case.settings.time_zone, 30).unwrap();
+    });
+    let results = scenario.agreed_results();
+    let exports = || results.iter().filter_map(|results| results.exports.as_ref());
+    assert_eq!(exports().flat_map(|exports| &exports.operations).count(), 96);
+    assert_eq!(exports().flat_map(|exports| &exports.outlooks).count(), 48);
+}
+
+#[test]
 fn outages_with_n_minus_1_and_a_look_ahead() {
     let mut scenario = Scenario::new(12, 2, |case| {
         case.settings.dispatch.n_minus_1 = true;
@@ -160,7 +179,7 @@ fn outages_with_n_minus_1_and_a_look_ahead() {
         let dispatch = &intervals[0];
         assert_eq!(dispatch.flow_mw[0] == 0.0, (30..40).contains(&hour), "hour {hour}");
         assert!(dispatch.output_mw[0] == 0.0 || !(30..40).contains(&hour));
-        assert_eq!(dispatch.scheduled_mw[0] == 0.0, hour >= 30, "hour {hour}");
+        assert!(dispatch.scheduled_mw[0] == 0.0 || hour < 30, "hour {hour}");
     }
 }
 

@@ -48,8 +48,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let issuer = Issuer::new(&engine.grid, engine.options.series.unwrap());
     let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
     let mut temperatures = Temperatures::default();
-    let [connection] = &engine.connections[..] else { panic!("a synthetic case has one cable") };
-    let (mut wind, mut heat) = (connection.wind_state(), LinkState::default());
+    // A synthetic case has at most one.
+    let mut cable =
+        engine.connections.first().map(|each| (each, each.wind_state(), LinkState::default()));
     let (mut injections, mut latest) = (outlook.state(), None);
     let mut load_errors = HedgerState::default();
     let policies = engine.options.policies.iter();
@@ -65,9 +66,11 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
         match event {
             Event::Open(time) => {
                 let opening = intervals.open(&mut readings, time);
-                let sampled = connection.sample(&mut wind, &opening, true).unwrap().unwrap();
-                let exports = results.exports.insert(connection.forecast(&heat, &sampled).into());
-                let hours = engine.expect(&mut injections, &opening, Some(exports));
+                results.exports = cable.as_mut().map(|(connection, wind, heat)| {
+                    let sampled = connection.sample(wind, &opening, true).unwrap().unwrap();
+                    connection.forecast(heat, &sampled, engine.options.hourly_forecasts).into()
+                });
+                let hours = engine.expect(&mut injections, &opening, results.exports.as_deref());
                 weather.receive(&mut known_weather, &opening);
                 let plan = opening.plan;
                 if plan.is_some() || engine.options.hourly_forecasts {
@@ -123,11 +126,13 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     Memory::Conditional(model, recent) => model.observe(recent, &ratings),
                 }
                 hedger.observe(&mut load_errors, &closing.observed);
-                connection.observe(&mut wind, &closing.observed);
-                let exports = connection.operate(&mut heat, &closing.observed);
-                let estimated = engine.estimate(&mut injections, &closing, Some(&exports)).unwrap();
-                let actual = engine.actual(estimated, &rated, latest.as_deref());
-                results.exports = Some(exports.into());
+                results.exports = cable.as_mut().map(|(connection, wind, heat)| {
+                    connection.observe(wind, &closing.observed);
+                    connection.operate(heat, &closing.observed).into()
+                });
+                let estimated =
+                    engine.estimate(&mut injections, &closing, results.exports.as_deref());
+                let actual = engine.actual(estimated.unwrap(), &rated, latest.as_deref());
                 for (policy, day_ahead, real_time) in &mut policies {
                     let schedule = dispatcher.review(*policy, day_ahead, &actual, last);
                     let dispatched =

@@ -31,6 +31,7 @@ pub fn states(grid: &Grid, operation: &Operation) -> Batch {
         ("ageing_h", each(|outcome| outcome.ageing_h)),
         ("over_h", each(|outcome| outcome.over_h)),
         ("ambient_c", numbers(vec![operation.ambient_c; rows])),
+        ("next_cap_mw", gappy(vec![operation.next_cap_mw; rows])),
         ("correction_k", gappy(vec![operation.correction_k; rows])),
     ])
 }

@@ -157,3 +157,41 @@ fn a_restored_state_carries_on_alike() {
     assert_eq!(operation, run.offer(FULL_MW));
     assert_eq!(postcard::from_bytes(&postcard::to_stdvec(&operation).unwrap()), Ok(operation));
 }
+
+#[test]
+fn a_reading_from_the_start_of_a_warming_hour_frees_no_heat() {
+    let mut run = Run::hourly(&cold());
+    let start_c = run.offer(600.0).under(Predictive).conductor_c;
+    let on_the_hour = CableSensors { conductor_c: Some(start_c), ..Default::default() };
+    let unsensed = run.clone().offer(FULL_MW);
+    assert!(unsensed.under(Predictive).conductor_c > start_c + 10.0);
+    assert_eq!(run.sense(FULL_MW, on_the_hour).outcomes, unsensed.outcomes);
+}
+
+#[test]
+fn the_next_cap_is_known_before_its_interval() {
+    let mut run = Run::new(&grid(), 5, &Settings::default());
+    let announced = run.offer(FULL_MW).next_cap_mw;
+    assert!(announced.is_some_and(|mw| mw < FULL_MW));
+    assert_eq!(run.offer(FULL_MW).under(Predictive).cap_mw, announced);
+}
+
+#[test]
+fn a_cable_without_farms_is_full_unless_its_current_is_measured() {
+    let mut grid = grid();
+    grid.farms.clear();
+    let mut run = Run::new(&grid, 60, &cold());
+    let unknown = run.offer(0.0);
+    assert_eq!(unknown.basis, PowerBasis::Gap);
+    assert_near(unknown.under(Predictive).amps, 1471.0, 1.0);
+    let sensed = run.sense(0.0, CableSensors { amps: Some(300.0), ..Default::default() });
+    assert_eq!((sensed.basis, sensed.under(Predictive).amps), (PowerBasis::Measured, 300.0));
+}
+
+#[test]
+fn the_real_cable_keeps_its_heat_when_its_strategy_changes() {
+    let mut before = Run::hourly(&Settings { strategy: Static, ..cold() });
+    before.sense(100.0, CableSensors { conductor_c: Some(60.0), ..Default::default() });
+    let mut after = Run { state: before.state, ..Run::hourly(&cold()) };
+    assert!(after.offer(100.0).under(Predictive).conductor_c > 55.0);
+}

@@ -328,7 +328,7 @@ impl Intake {
     fn dismiss_strays(&mut self, id: PartitionId, expected: Time) {
         for stray in self.partition(id).release(Time::PLAUSIBLE.end) {
             let made = stray.record.made();
-            if made <= expected.plus_hours(MAX_AHEAD_H) {
+            if made <= expected.plus_hours(MAX_AHEAD_H) || !id.input.series.is_periodic() {
                 self.keep(stray);
             } else {
                 let detail = format!(

@@ -237,3 +237,19 @@ fn after_downtime_senders_get_time_and_strays_still_move_nothing() {
     stream.wait(14);
     assert_eq!((stream.closed(), stream.dead()), (Some((0, 60)), vec![]));
 }
+
+#[test]
+fn no_outage_is_too_late_or_a_stray() {
+    let mut stream = Stream::historical();
+    stream.send_both([0, 20, 40, 60, 80]);
+    let series = ampstream_grid::Series::Outages;
+    let outages = PartitionId { input: crate::Input { series, forecast: false }, number: 0 };
+    for (offset, days) in [(0, 4), (1, -30)] {
+        let record =
+            Record { series, issued: None, time: minute(days * 1440), values: vec![(0, 0.0)] };
+        stream.intake.receive(outages, offset, &encode(&grid(), &record)[0].json, stream.now);
+    }
+    assert_eq!(stream.dead(), []);
+    let waiting = stream.intake.state.waiting.iter();
+    assert_eq!(waiting.filter(|arrival| arrival.partition == outages).count(), 2);
+}
