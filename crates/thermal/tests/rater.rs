@@ -314,7 +314,7 @@ fn the_point_that_limits_an_emergency_need_not_be_the_one_that_limits_the_rating
         let (ratings, state) = (rater.rate(0..1, &observed), &mut Temperatures::default());
         (ratings[0].mva, rater.emergency(state, 0..1, &observed, &ratings, Some(&[0.0]))[0].mva[0])
     };
-    let (cold_calm, hot_breeze) = (weather(0.0, 0.0, 0.0), weather(45.0, 1.0, 0.0));
+    let (cold_calm, hot_breeze) = (weather(0.0, 0.0, 0.0), weather(45.0, 1.3, 0.0));
     let [calm, breezy] = [cold_calm, hot_breeze].map(|at| quarter_hour(&short_line(), &[at]));
     assert!(calm.0 < breezy.0 && breezy.1 < calm.1, "{calm:?} and {breezy:?}");
     let both = quarter_hour(&chain(&[0.0, 2.0], &[0.0, 2.0]), &[cold_calm, hot_breeze]);

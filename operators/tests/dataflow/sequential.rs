@@ -78,7 +78,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                     let mut forecast = match &memory {
                         Memory::Neural(model, _, shard) => {
                             let mut forecast = model.issue(shard, time).unwrap();
-                            sharpener.remember(&mut trust, &forecast, &coming);
+                            if plan.is_some() {
+                                sharpener.remember(&mut trust, &forecast, &coming);
+                            }
                             sharpener.sharpen(&trust, &mut forecast, &coming);
                             forecast
                         }
