@@ -19,8 +19,13 @@ pub fn exit(error: &anyhow::Error) -> ! {
     let mut stderr = std::io::stderr().lock();
     // With standard error gone, the status is all that is left to tell.
     let _ = writeln!(stderr, "error: {error:#}");
-    // Other threads may be inside C libraries, whose exit handlers would pull the floor from under them.
-    signal_hook::low_level::exit(if error.is::<BadInput>() { 2 } else { 1 })
+    end(if error.is::<BadInput>() { 2 } else { 1 })
+}
+
+/// Ends the process at once. Other threads may be inside C libraries, whose exit handlers would
+/// pull the floor from under them.
+pub fn end(status: i32) -> ! {
+    signal_hook::low_level::exit(status)
 }
 
 /// Workers wait for each other, so the rest would hang if one of them unwound alone.

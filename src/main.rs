@@ -28,7 +28,8 @@ fn main() {
     let Cli { command } = Cli::parse();
     terminal::start_logging();
     failure::exit_on_panic();
-    if let Err(error) = command.run() {
-        failure::exit(&error);
+    match command.run() {
+        Ok(()) => failure::end(0),
+        Err(error) => failure::exit(&error),
     }
 }

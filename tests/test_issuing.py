@@ -41,7 +41,7 @@ def stretches(run, issued):
 
 
 def test_a_plain_replay_issues_nothing_and_the_export_names_the_flag(small_run, tmp_path):
-    assert not list(small_run.folder.glob("*_*.parquet"))
+    assert not small_run.tables() & {"rating_series", "emergency_ratings"}
     done = ampstream(
         "export", "trolie", small_run.folder, "--provider=ABC", "--out", tmp_path, status=2
     )
@@ -158,7 +158,7 @@ def test_live_computes_nothing_that_nobody_reads(small_case, start, broker, serv
     end = (start + 2 * HOUR).isoformat()
     broker.publish(small_case, f"--to={end}")
     service.run(small_case, "--outputs=ratings", f"--until={end}")
-    assert not list(service.folder.glob("*_*.parquet"))
+    assert not service.tables() & {"rating_series", "emergency_ratings"}
 
 
 def export(run, out, *args):
