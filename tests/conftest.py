@@ -8,7 +8,7 @@ from pathlib import Path
 import onnx
 import pandas as pd
 import pytest
-from harness import ALL_POLICIES, ROOT, ampstream, replay
+from harness import ALL_POLICIES, ROOT, replay, synthetic_case
 from live_harness import Broker, Service
 
 
@@ -26,18 +26,9 @@ def texas_year(data, tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def cabled_case(tmp_path_factory):
-    """Twelve days of a small synthetic grid."""
-    out = tmp_path_factory.mktemp("cabled")
-    ampstream("demo", "--out", out, "--buses", 12, "--days", 12, "--case-only")
-    return out / "case"
-
-
-@pytest.fixture(scope="session")
-def small_case(cabled_case, tmp_path_factory):
-    """The same without its cable, which is slow to forecast. Tests that change it take `case`."""
-    offshore = shutil.ignore_patterns("cables.csv", "farms.csv")
-    return shutil.copytree(cabled_case, tmp_path_factory.mktemp("small") / "case", ignore=offshore)
+def small_case(tmp_path_factory):
+    """Twelve days of a small synthetic grid. Tests that change it take `case`."""
+    return synthetic_case(tmp_path_factory.mktemp("small"), days=12)
 
 
 @pytest.fixture(scope="session")

@@ -100,3 +100,11 @@ def edit_series(case, name, change):
 def add_settings(case, text):
     path = case / "case.toml"
     path.write_text(f"{text}\n{path.read_text()}")
+
+
+def synthetic_case(out, days, with_cable=False):
+    """The demo's case on twelve buses. Its cable is slow to forecast, and left out by default."""
+    ampstream("demo", "--out", out, "--buses", 12, "--days", days, "--case-only")
+    for table in [] if with_cable else ["cables.csv", "farms.csv"]:
+        (out / "case" / table).unlink()
+    return out / "case"

@@ -5,7 +5,15 @@ import shutil
 import numpy as np
 import pandas as pd
 import pytest
-from harness import KEYS, QUANTILES, ampstream, assert_same_rows, edit_series, replay
+from harness import (
+    KEYS,
+    QUANTILES,
+    ampstream,
+    assert_same_rows,
+    edit_series,
+    replay,
+    synthetic_case,
+)
 
 HOUR = pd.Timedelta(hours=1)
 SPLIT = pd.Timestamp("2024-04-11", tz="America/Chicago")
@@ -14,9 +22,7 @@ WEATHER = ["air_temp_c", "wind_speed_ms", "wind_from_deg", "solar_wm2"]
 
 @pytest.fixture(scope="module")
 def two_months(tmp_path_factory):
-    out = tmp_path_factory.mktemp("two-months")
-    ampstream("demo", "--out", out, "--buses", 12, "--days", 60)
-    return out / "case"
+    return synthetic_case(tmp_path_factory.mktemp("two-months"), days=60)
 
 
 def with_weather_forecasts(case, kind, folder):

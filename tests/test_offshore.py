@@ -5,7 +5,7 @@ import io
 import numpy as np
 import pandas as pd
 import pytest
-from harness import ampstream, assert_same_rows, edit_series, replay
+from harness import ampstream, assert_same_rows, edit_series, replay, synthetic_case
 from live_harness import assert_follow_schema, assert_same_results
 
 HOUR = pd.Timedelta(hours=1)
@@ -77,10 +77,11 @@ def test_an_outlook_knows_nothing_of_later_wind(lone_cable, tmp_path):
     assert not after.equals(before)
 
 
-def test_a_farm_that_is_a_generator_is_capped_by_its_cable(cabled_case, tmp_path):
-    run = replay(cabled_case, tmp_path, "--policy=cost-optimal")
+def test_a_farm_that_is_a_generator_is_capped_by_its_cable(tmp_path):
+    case = synthetic_case(tmp_path, days=12, with_cable=True)
+    run = replay(case, tmp_path / "out", "--policy=cost-optimal")
     cable = under(run, "predictive")
-    offered = pd.read_parquet(cabled_case / "renewables.parquet").set_index("time").offshore
+    offered = pd.read_parquet(case / "renewables.parquet").set_index("time").offshore
     farm = run.table("dispatch").query("generator == 'offshore'")
     farm = farm.set_index("time")
     assert (farm.output_mw <= cable.cap_mw + 1e-6).all()
