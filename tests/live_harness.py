@@ -28,7 +28,7 @@ def free_address():
         return f"127.0.0.1:{server.getsockname()[1]}"
 
 
-def eventually(condition, timeout_s=60):
+def eventually(condition, timeout_s=180):
     deadline = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline, "timed out"

@@ -21,6 +21,7 @@ def test_texas_costs_less_than_with_perfect_ratings(data, tmp_path):
     assert cost["cost-optimal"] < 505_000 < cost["true-rating"]
     assert run.policy("cost-optimal")["exceedance"] < 0.1
     assert_feasible(case, run, "cost-optimal")
+    assert not run.summary["model"]["in_sample"] and "in-sample" not in run.stdout
 
 
 def test_with_both_hedges_off_it_is_the_quantile_within_the_cap(case, tmp_path):

@@ -196,10 +196,6 @@ def test_the_day_ahead_scores_are_those_of_the_summary(case, tmp_path, step_minu
     assert_agrees_with_summary(case, run)
 
 
-def test_the_texas_scores_are_those_of_the_summary(data, texas_year):
-    assert_agrees_with_summary(data / "tx123-2019", texas_year)
-
-
 @pytest.mark.parametrize(("minutes", "pairs"), [(["00"], 4), (["00", "30"], 4), (["15"], 1)])
 def test_a_row_holds_for_the_step_of_its_table(pair, tmp_path, minutes, pairs):
     write(pair / "case.toml", (pair / "case.toml").read_text() + "step_minutes = 15\n")

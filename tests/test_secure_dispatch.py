@@ -36,17 +36,19 @@ class Network:
         return wide(run, table, "line", values)[self.lines.index].to_numpy(float)
 
 
-def test_nodal_prices_differ_by_the_congestion_between_them(small_case, small_run):
-    network = Network(small_case)
+def test_nodal_prices_differ_by_the_congestion_between_them(case, tmp_path):
+    lines = pd.read_csv(case / "lines.csv")
+    lines.assign(max_mva=0.7 * lines.static_mva).to_csv(case / "lines.csv", index=False)
+    run, network = replay(case, tmp_path / "out", POLICY), Network(case)
     flow, loading, congestion = (
-        network.by_line(small_run, "flows", name)
+        network.by_line(run, "flows", name)
         for name in ("flow_mw", "loading", "congestion_price_per_mwh")
     )
-    rating = network.by_line(small_run, "ratings", "mva")
+    rating = network.by_line(run, "ratings", "mva")
     np.testing.assert_allclose(loading, np.abs(flow) / rating, atol=1e-6)
     assert (congestion > 0.01).any() and (loading[congestion > 0.01] > 0.9999).all()
 
-    nodal = wide(small_run, "nodal_prices", "bus", "price_per_mwh")[network.buses].to_numpy(float)
+    nodal = wide(run, "nodal_prices", "bus", "price_per_mwh")[network.buses].to_numpy(float)
     energy = nodal + (congestion * np.sign(flow)) @ network.shift_factors()
     assert np.ptp(energy, axis=1).max() < 0.01
 
@@ -73,7 +75,9 @@ def outages(case, start):
     out, back = start + 26 * HOUR, start + 40 * HOUR
     line = pd.DataFrame({"time": [out, back], "line": "L1", "in_service": [False, True]})
     line.assign(issued=start).to_parquet(case / "outages_forecast.parquet")
-    unit = pd.DataFrame({"time": [start + 30.5 * HOUR], "generator": "coal1", "in_service": False})
+    unit = pd.DataFrame(
+        {"time": [start + 30.5 * HOUR], "generator": "offshore", "in_service": False}
+    )
     pd.concat([line, unit]).to_csv(case / "outages.csv", index=False)
 
 
@@ -85,7 +89,7 @@ def test_real_time_follows_outages_and_schedules_only_what_was_known(
     is_idle = wide(run, "flows", "line", "flow_mw").L1 == 0
     assert list(hours[is_idle]) == list(range(26, 40))
     output, scheduled = (
-        wide(run, "dispatch", "generator", name).coal1.to_numpy()
+        wide(run, "dispatch", "generator", name).offshore.to_numpy()
         for name in ("output_mw", "scheduled_mw")
     )
     assert output[:30].max() > 0 == output[30:].max()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from harness import QUANTILES, replay
 from power_flow import assert_feasible
+from test_score import assert_agrees_with_summary
 
 TEST_START = pd.Timestamp("2019-10-01T00:00-06:00")
 
@@ -84,12 +85,13 @@ def test_planning_with_q05_is_cheaper_than_static_on_the_test_period(texas_year)
     assert mean["q05"] < mean["static"]
 
 
-def test_only_a_replay_of_the_training_period_is_in_sample(data, texas_year, tmp_path):
+def test_the_score_command_agrees_with_the_summary(data, texas_year):
+    assert_agrees_with_summary(data / "tx123-2019", texas_year)
+
+
+def test_a_replay_of_the_training_period_is_in_sample(texas_year):
     assert texas_year.summary["model"]["in_sample"]
     assert "in-sample" in texas_year.stdout
-    later = replay(data / "tx123-2019", tmp_path, "--from=2019-10-01", "--to=2019-10-03")
-    assert not later.summary["model"]["in_sample"]
-    assert "in-sample" not in later.stdout
 
 
 def test_three_years_of_airport_weather_replay_without_generators(weather_years):

@@ -17,8 +17,9 @@ use serde::{Deserialize, Serialize};
 use super::table::{Table, TableSink, parquet_writer};
 use crate::disk;
 
-/// A part with this many rows is left alone, and the next one begun.
-const PART_ROWS: usize = 1 << 17;
+/// A part with this many rows is left alone, and the next one begun. Every checkpoint rewrites up
+/// to so many of each table.
+const PART_ROWS: usize = 1 << 15;
 
 /// How far each table has come, by its file name.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
