@@ -11,6 +11,7 @@ import tempfile
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from measure import release_binary
 START = pd.Timestamp("2019-01-01T00:00-06:00")
 HOUR = pd.Timedelta(hours=1)
 # The test broker stalls while it saves, for longer the more it holds, so the run is kept short.
-LATENCY_HOURS = 300
+LATENCY_HOURS = 200
 PAUSE_S = 0.25
 
 
@@ -109,9 +110,10 @@ def latency(case: Path) -> None:
                 f"{name}: median {np.median(times):.1f} ms, p99 {np.percentile(times, 99):.1f} ms"
             )
         print(f"ratio of the medians: {np.median(ours) / np.median(peer):.1f}")
-        for limit_s in (0.025, 0.05, 0.1):
-            within = service.metric(f'close_to_send_seconds_bucket{{le="{limit_s}"}}')
-            print(f"closed and acknowledged within {limit_s} s: {within:.0f} of {LATENCY_HOURS}")
+        for until, limit_s in product(("sent", "acknowledged"), (0.01, 0.025, 0.05, 0.1)):
+            labels = f'until="{until}",le="{limit_s}"'
+            within = service.metric(f"close_to_send_seconds_bucket{{{labels}}}")
+            print(f"closed and {until} within {limit_s} s: {within:.0f} of {LATENCY_HOURS}")
 
         time.sleep(2)
         before = cpu_s(process.pid)

@@ -170,8 +170,11 @@ impl Service<'_> {
         self.deliver(results)?;
         // When caught up, the redispatch does not wait behind the next hour's forecast and schedule.
         if matches!(event, Event::Close { .. }) && !self.intake.has_backlog() {
+            let results = self.flow.flush()?;
+            self.deliver(results)?;
+            self.metrics.engine.closing_took("sent", started.elapsed());
             self.settle()?;
-            self.metrics.engine.closing_took(started.elapsed());
+            self.metrics.engine.closing_took("acknowledged", started.elapsed());
         }
         Ok(true)
     }

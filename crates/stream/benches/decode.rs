@@ -13,7 +13,7 @@ fn main() {
     let position = Position { lat_deg: 31.0, lon_deg: -99.0 };
     let grid = Arc::new(Grid {
         lines: (0..ASSETS)
-            .map(|i| Line { id: format!("L{i}"), static_mva: 1200.0, ..Line::default() })
+            .map(|i| Line { id: format!("L{i:03}"), static_mva: 1200.0, ..Line::default() })
             .collect(),
         stations: (0..ASSETS).map(|i| Station { id: format!("S{i}"), position }).collect(),
         ..Grid::default()

@@ -77,8 +77,8 @@ impl EngineMetrics {
             )?,
             close_to_send: define.seconds(
                 "close_to_send_seconds",
-                NO_LABELS,
-                "From an interval closing until the broker has its results, when caught up.",
+                &["until"],
+                "From an interval closing until its results are sent, or acknowledged, when caught up.",
             )?,
             checkpoints: define.seconds(
                 "checkpoint_duration_seconds",
@@ -146,8 +146,8 @@ impl EngineMetrics {
         self.stages.with_label_values(&[stage]).observe(time.as_secs_f64());
     }
 
-    pub fn closing_took(&self, time: Duration) {
-        self.close_to_send.with_label_values(NO_LABELS).observe(time.as_secs_f64());
+    pub fn closing_took(&self, until: &str, time: Duration) {
+        self.close_to_send.with_label_values(&[until]).observe(time.as_secs_f64());
     }
 
     pub fn checkpoint_took(&self, time: Duration) {
