@@ -1,6 +1,7 @@
 """The papers' networks: a bidirectional LSTM over the last week, and a head for each line."""
 
 import math
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from statistics import NormalDist
 
@@ -65,7 +66,7 @@ class LineHeads(nn.Module):
         )
 
 
-class WindowNetwork(nn.Module):
+class WindowNetwork(nn.Module, ABC):
     """Reads a week of channels and forecasts in static ratings. Rows pair an hour with a line."""
 
     prior: Tensor
@@ -78,13 +79,13 @@ class WindowNetwork(nn.Module):
         prior = torch.tensor([PRIOR[LEVELS.index(level)] for level in levels])
         self.register_buffer("prior", prior[:, None], persistent=False)
 
+    @abstractmethod
     def channels(self, series: Series) -> Tensor:
         """What the network reads, by hour, node of its graph and channel."""
-        raise NotImplementedError
 
+    @abstractmethod
     def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
         """What it makes of the week that ends with each hour."""
-        raise NotImplementedError
 
     def quantiles(self, encoded: Tensor, line: Tensor, latest: Tensor, coverage: Tensor) -> Tensor:
         """By row, level and lead. They give way to the prior as far as the week is empty."""
