@@ -8,7 +8,7 @@ from ampstream_models.parity import fixture
 
 
 def test_the_engines_fixture_is_what_pytorch_gives(shipped, shipped_path):
-    path = shipped_path.parents[1] / "crates/forecast/fixtures/parity.json"
+    path = shipped_path.parents[1] / "crates/forecasting/forecast/fixtures/parity.json"
     committed, fresh = json.loads(path.read_text()), fixture(shipped)
     np.testing.assert_allclose(committed.pop("quantiles"), fresh.pop("quantiles"), atol=3e-5)
     assert committed == fresh

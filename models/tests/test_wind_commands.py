@@ -105,7 +105,7 @@ def test_bad_tables_are_refused_with_the_cause(tmp_path, capsys, text, cause):
 
 
 def test_the_engines_fixture_is_what_pytorch_gives():
-    committed = json.loads((ROOT / "crates/wind/fixtures/parity.json").read_text())
+    committed = json.loads((ROOT / "crates/cables/wind/fixtures/parity.json").read_text())
     fresh = fixture(read_model(ROOT / "models/wind.onnx"))
     for levels in ("from_wind", "from_power"):
         np.testing.assert_allclose(committed.pop(levels), fresh.pop(levels), atol=3e-5)

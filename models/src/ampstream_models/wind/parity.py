@@ -1,6 +1,6 @@
 """Writes PyTorch's forecasts of a synthetic farm, which the engine's tests must reproduce.
 
-python -m ampstream_models.wind.parity models/wind.onnx crates/wind/fixtures/parity.json
+python -m ampstream_models.wind.parity models/wind.onnx crates/cables/wind/fixtures/parity.json
 """
 
 import json

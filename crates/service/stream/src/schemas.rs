@@ -29,7 +29,8 @@ fn the_published_schemas_are_those_of_the_types() {
         ("out.dead-letters", schema_for!(output::DeadLetter)),
     ];
     for (name, schema) in schemas {
-        let path = Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../schemas/{name}.json"));
+        let path =
+            Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../../../schemas/{name}.json"));
         let json = serde_json::to_string_pretty(&schema).unwrap() + "\n";
         if std::env::var_os("UPDATE_SCHEMAS").is_some() {
             std::fs::write(&path, &json).unwrap();

@@ -10,7 +10,7 @@ use crate::card::{Header, Layout};
 use crate::scaler::LineSignal;
 use crate::{Card, Device, ModelError};
 
-const SHIPPED: &[u8] = include_bytes!("../../../models/lgclstm.onnx");
+const SHIPPED: &[u8] = include_bytes!("../../../../models/lgclstm.onnx");
 
 /// A forecast model that is ready to run. Load it once and share it between threads.
 ///

@@ -30,7 +30,7 @@ fn a_file_carries_its_own_card() {
 fn bad_files_are_refused_with_the_reason() {
     let files = [
         (b"time,wind_speed_ms\n".to_vec(), "no ONNX file"),
-        (include_bytes!("../../../../models/lgclstm.onnx").to_vec(), "no ampstream-wind card"),
+        (include_bytes!("../../../../../models/lgclstm.onnx").to_vec(), "no ampstream-wind card"),
         (edited(r#""format": 1"#, r#""format": 2"#), "format 2"),
         (edited(r#""dropout": 0."#, r#""dropout": 7."#), "its dropout is 7"),
         (edited(r#""mask_size""#, r#""task_size""#), "missing field `mask_size`"),

@@ -11,7 +11,7 @@ use crate::card::{self, Layout};
 use crate::history::{CHANNELS, Channels};
 use crate::{ByLead, Device, HORIZON_HOURS, WindCard, WindError};
 
-const SHIPPED: &[u8] = include_bytes!("../../../models/wind.onnx");
+const SHIPPED: &[u8] = include_bytes!("../../../../models/wind.onnx");
 /// The dropout masks in a forecast. Paths share them, as each costs a pass of the decoder.
 const MEMBERS: usize = 20;
 /// The paths in a forecast, of which each member has as many.
