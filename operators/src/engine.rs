@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ampstream_calibration::Calibrator;
 use ampstream_case::Case;
-use ampstream_conditional::{ConditionalForecaster, Sharpener, WeatherForecasts};
+use ampstream_conditional::{ConditionalForecaster, WeatherBlender, WeatherForecasts};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Estimator, Forecaster};
 use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
@@ -75,7 +75,7 @@ pub struct Engine {
     /// Forecasts their ratings.
     pub method: Method,
     /// Moves the forecasts towards the ratings in the forecast weather.
-    pub sharpener: Sharpener,
+    pub sharpener: WeatherBlender,
     /// Calibrates the forecasts.
     pub calibrator: Calibrator,
     /// Forecasts the wind behind each export cable, and heats the cable.
@@ -116,7 +116,7 @@ impl Engine {
             rater: Rater::new(grid, calendar, &settings.rating)?,
             weather: WeatherForecasts::new(grid),
             method,
-            sharpener: Sharpener::new(grid, calendar),
+            sharpener: WeatherBlender::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
             connections: connections.unwrap_or_default(),
             estimator: Estimator::new(grid, calendar),

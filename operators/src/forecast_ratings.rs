@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ampstream_conditional::{ConditionalForecaster, RecentRatings};
 use ampstream_forecast::Forecaster;
-use ampstream_grid::{RatingForecast, Span};
+use ampstream_grid::{RatingForecast, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Shard, Timed, Whole};
@@ -17,7 +17,7 @@ pub struct Issue {
     /// The forecast.
     pub forecast: RatingForecast,
     /// The hours that are scheduled on it, if it was issued at a gate closure.
-    pub plan: Option<Span>,
+    pub plan: Option<TimeRange>,
 }
 
 pub(crate) trait ForecastRatings<'s> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_conditional::{WeatherRatings, WeatherState};
-use ampstream_grid::{Closing, Opening, Span};
+use ampstream_grid::{Closing, Opening, TimeRange};
 use ampstream_issuing::{ExpectedAir, PastAir};
 use serde::{Deserialize, Serialize};
 
@@ -13,7 +13,7 @@ use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Request {
     /// The hours to be scheduled on it, if this is a gate closure.
-    pub plan: Option<Span>,
+    pub plan: Option<TimeRange>,
     pub weather: WeatherRatings,
     /// It is empty if nothing needs it.
     pub air: Arc<ExpectedAir>,

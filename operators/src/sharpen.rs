@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_conditional::SharpenerState;
+use ampstream_conditional::WeatherBlenderState;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
@@ -31,14 +31,14 @@ impl<'s> Sharpen<'s> for Timed<'s, Arc<Issue>> {
         self.zip(requests, cx).or(ratings).to_each::<Whole>(cx).stage(
             "sharpen",
             cx,
-            |_, _| SharpenerState::default(),
+            |_, _| WeatherBlenderState::default(),
             |engine, _, state, _, message| match message {
                 Either::Left((mut issue, Request { plan, weather, .. })) => {
                     let Issue { forecast, .. } = Arc::make_mut(&mut issue);
                     if plan.is_some() {
                         engine.sharpener.remember(state, forecast, &weather);
                     }
-                    engine.sharpener.sharpen(state, forecast, &weather);
+                    engine.sharpener.blend(state, forecast, &weather);
                     Ok(Some(issue))
                 }
                 Either::Right(rated) => {

@@ -4,7 +4,7 @@ use jiff::civil;
 use jiff::fmt::temporal::DateTimeParser;
 use jiff::tz::TimeZone;
 
-use crate::{HOUR_S, Span, Time};
+use crate::{HOUR_S, Time, TimeRange};
 
 /// Why a calendar could not be made, or a time not read.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
@@ -74,19 +74,19 @@ impl Calendar {
     }
 
     /// The interval that holds `time`.
-    pub fn interval(&self, time: Time) -> Span {
+    pub fn interval(&self, time: Time) -> TimeRange {
         self.aligned(time, self.step_s)
     }
 
     /// The hour that holds `time`.
-    pub fn hour(&self, time: Time) -> Span {
+    pub fn hour(&self, time: Time) -> TimeRange {
         self.aligned(time, HOUR_S)
     }
 
     /// The local day that holds `time`, in whole hours: 23, 24 or 25 of them.
-    pub fn day(&self, time: Time) -> Span {
+    pub fn day(&self, time: Time) -> TimeRange {
         let date = |hour: Time| self.local(hour).date();
-        let Span { mut start, mut end } = self.hour(time);
+        let TimeRange { mut start, mut end } = self.hour(time);
         let today = date(start);
         while date(start.plus_hours(-1)) == today {
             start = start.plus_hours(-1);
@@ -94,7 +94,7 @@ impl Calendar {
         while date(end) == today {
             end = end.plus_hours(1);
         }
-        Span { start, end }
+        TimeRange { start, end }
     }
 
     /// What the local clock and calendar show at `time`.
@@ -118,9 +118,9 @@ impl Calendar {
             .ok_or_else(|| CalendarError::Time(text.to_owned()))
     }
 
-    fn aligned(&self, time: Time, length_s: i64) -> Span {
+    fn aligned(&self, time: Time, length_s: i64) -> TimeRange {
         let start = time.plus_s(-(time.unix_s() + self.phase_s).rem_euclid(length_s));
-        Span { start, end: start.plus_s(length_s) }
+        TimeRange { start, end: start.plus_s(length_s) }
     }
 }
 

@@ -6,7 +6,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::outages::Switchings;
 use crate::readings::Readings;
-use crate::{Calendar, Grid, HOUR_S, Observed, OutagePlan, Record, Revised, Series, Span, Time};
+use crate::{
+    Calendar, Grid, HOUR_S, Observed, OutagePlan, Record, Revised, Series, Time, TimeRange,
+};
 
 /// The start of an hour, when forecasts are issued and schedules made.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -14,7 +16,7 @@ pub struct Opening {
     /// The hour's start.
     pub time: Time,
     /// The hours to schedule now, if this is a gate closure.
-    pub plan: Option<Span>,
+    pub plan: Option<TimeRange>,
     /// The case's own forecasts that have been issued since the last opening, oldest first.
     pub forecasts: Vec<Record>,
     /// What is out of service now, and how that is planned to change.
@@ -52,7 +54,7 @@ pub struct IntervalsState {
     touched: BTreeMap<Time, Observed>,
     switchings: Switchings,
     /// The intervals closed so far.
-    closed: Option<Span>,
+    closed: Option<TimeRange>,
     planned_until: Option<Time>,
 }
 
@@ -112,7 +114,12 @@ impl Intervals {
         let start = state.planned_until.unwrap_or(time);
         let end = self.calendar.day(time.plus_s(self.gate_closure_s)).end;
         state.planned_until = Some(start.max(end));
-        Opening { time, plan: (start < end).then_some(Span { start, end }), forecasts, outages }
+        Opening {
+            time,
+            plan: (start < end).then_some(TimeRange { start, end }),
+            forecasts,
+            outages,
+        }
     }
 
     /// Ends the interval that starts at `time`.
@@ -127,7 +134,8 @@ impl Intervals {
         let closing = Closing { observed: Observed { outages, ..observe(time) }, revised, last };
 
         let start = state.closed.map_or(time, |closed| closed.start);
-        let closed = *state.closed.insert(Span { start, end: self.calendar.interval(time).end });
+        let closed =
+            *state.closed.insert(TimeRange { start, end: self.calendar.interval(time).end });
         state.readings = state.readings.split_off(&closed.last_hours(self.revision_window_h).start);
         closing
     }

@@ -40,5 +40,9 @@ pub use record::{CableSensors, Observed, Quantity, Record, Weather};
 pub use revision::{Change, Revised, Revision};
 pub use series::Series;
 pub use tick::{Event, Tick, ticks};
-pub use time::{HOUR_S, Span, Time};
+pub use time::{HOUR_S, Time, TimeRange};
 pub use track::{Point, Track};
+
+/// The former name of [`TimeRange`].
+#[deprecated(note = "use `TimeRange`")]
+pub type Span = TimeRange;

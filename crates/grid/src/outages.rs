@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Record, Span, Time};
+use crate::{Record, Time, TimeRange};
 
 /// What is out of service at any moment of an interval or a planned hour.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,7 +50,7 @@ pub struct OutagePlan {
 
 impl OutagePlan {
     /// What is out at any moment of a span.
-    pub fn during(&self, span: Span) -> Outages {
+    pub fn during(&self, span: TimeRange) -> Outages {
         let mut out = self.out.clone();
         for &(time, channel, in_service) in self.changes.iter().take_while(|c| c.0 < span.end) {
             if !in_service {
@@ -100,7 +100,7 @@ impl Switchings {
     }
 
     /// What was out in an interval that closes. Plans have no say in that.
-    pub fn close(&mut self, lines: usize, interval: Span) -> Outages {
+    pub fn close(&mut self, lines: usize, interval: TimeRange) -> Outages {
         let due = self.reported.extract_if(..(interval.end, 0), |_, _| true);
         let changes = due.map(|((time, channel), on)| (time, channel, on)).collect();
         let happened = OutagePlan { lines, out: self.out(), changes };
@@ -133,8 +133,8 @@ mod tests {
         Time::from_unix_s(60 * minutes)
     }
 
-    fn hour(hour: i64) -> Span {
-        Span { start: minute(60 * hour), end: minute(60 * hour + 60) }
+    fn hour(hour: i64) -> TimeRange {
+        TimeRange { start: minute(60 * hour), end: minute(60 * hour + 60) }
     }
 
     fn change(issued: Option<i64>, at: i64, channel: u32, in_service: bool) -> Record {

@@ -4,7 +4,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{HOUR_S, Span, Time};
+use crate::{HOUR_S, Time, TimeRange};
 
 /// What a rating rests on, best first. Missing input moves a line down this chain.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -167,8 +167,8 @@ pub struct RatingForecast {
 
 impl RatingForecast {
     /// The time that it covers.
-    pub fn span(&self) -> Span {
-        Span { start: self.issued, end: self.issued.plus_hours(self.hours as i64) }
+    pub fn span(&self) -> TimeRange {
+        TimeRange { start: self.issued, end: self.issued.plus_hours(self.hours as i64) }
     }
 
     /// Each line's quantiles for the hour that holds `time`, if the forecast reaches it.

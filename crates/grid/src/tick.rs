@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Calendar, Record, Span, Time};
+use crate::{Calendar, Record, Time, TimeRange};
 
 /// A step of event time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -14,7 +14,7 @@ pub enum Event {
     /// An interval ends.
     Close {
         /// The interval.
-        interval: Span,
+        interval: TimeRange,
         /// Whether the run ends with it.
         last: bool,
     },
@@ -22,7 +22,7 @@ pub enum Event {
 
 impl Event {
     /// The events of a span of whole intervals, in order.
-    pub fn within(span: Span, calendar: &Calendar) -> impl Iterator<Item = Self> + use<> {
+    pub fn within(span: TimeRange, calendar: &Calendar) -> impl Iterator<Item = Self> + use<> {
         let calendar = calendar.clone();
         span.steps(calendar.step_s()).flat_map(move |time| {
             let interval = calendar.interval(time);

@@ -1,4 +1,4 @@
-//! Instants and spans of event time.
+//! Instants and ranges of event time.
 
 use std::fmt;
 
@@ -19,7 +19,8 @@ pub struct Time(i64);
 
 impl Time {
     /// The times that input may carry: the years 1900 to 2199.
-    pub const PLAUSIBLE: Span = Span { start: Time(-2_208_988_800), end: Time(7_258_118_400) };
+    pub const PLAUSIBLE: TimeRange =
+        TimeRange { start: Time(-2_208_988_800), end: Time(7_258_118_400) };
 
     /// The instant this many seconds after 1970-01-01 00:00 UTC.
     pub const fn from_unix_s(seconds: i64) -> Self {
@@ -71,49 +72,49 @@ impl fmt::Debug for Time {
     }
 }
 
-/// The half-open stretch of time `[start, end)`.
+/// The half-open time range `[start, end)`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Span {
-    /// The first instant inside the span.
+pub struct TimeRange {
+    /// The first instant inside the range.
     pub start: Time,
     /// The first instant after it.
     pub end: Time,
 }
 
-impl Span {
-    /// Whether the span holds this instant.
+impl TimeRange {
+    /// Whether the range holds this instant.
     pub fn contains(self, time: Time) -> bool {
         self.start <= time && time < self.end
     }
 
-    /// The part that two spans share, if any.
+    /// The part that two ranges share, if any.
     pub fn overlap(self, other: Self) -> Option<Self> {
         let (start, end) = (self.start.max(other.start), self.end.min(other.end));
         (start < end).then_some(Self { start, end })
     }
 
-    /// The shortest span that holds both.
+    /// The shortest range that holds both.
     pub fn hull(self, other: Self) -> Self {
         Self { start: self.start.min(other.start), end: self.end.max(other.end) }
     }
 
-    /// The end of the span, at most this many hours long.
+    /// The end of the range, at most this many hours long.
     pub fn last_hours(self, hours: u32) -> Self {
         Self { start: self.start.max(self.end.plus_hours(-i64::from(hours))), ..self }
     }
 
-    /// The instants in the span that lie a whole number of steps after its start.
+    /// The instants in the range that lie a whole number of steps after its start.
     pub fn steps(self, step_s: i64) -> impl Iterator<Item = Time> {
         (self.start.0..self.end.0).step_by(step_s as usize).map(Time)
     }
 
-    /// The start of each hour in the span.
+    /// The start of each hour in the range.
     pub fn hours(self) -> impl Iterator<Item = Time> {
         self.steps(HOUR_S)
     }
 }
 
-impl fmt::Display for Span {
+impl fmt::Display for TimeRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{} to {}", self.start, self.end)
     }

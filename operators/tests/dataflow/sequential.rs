@@ -5,7 +5,9 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ampstream_cable::LinkState;
-use ampstream_conditional::{ConditionalForecaster, RecentRatings, SharpenerState, WeatherState};
+use ampstream_conditional::{
+    ConditionalForecaster, RecentRatings, WeatherBlenderState, WeatherState,
+};
 use ampstream_dispatch::{DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
 use ampstream_grid::{Event, IntervalsState, Tick, Time};
@@ -37,7 +39,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let lines = 0..engine.grid.lines.len();
 
     let mut readings = IntervalsState::default();
-    let (mut known_weather, mut trust) = (WeatherState::default(), SharpenerState::default());
+    let (mut known_weather, mut trust) = (WeatherState::default(), WeatherBlenderState::default());
     let mut memory = match method {
         Method::Neural(model) => {
             Memory::Neural(model, model.scaler_state(), model.shard_state(lines.clone()))
@@ -81,7 +83,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                             if plan.is_some() {
                                 sharpener.remember(&mut trust, &forecast, &coming);
                             }
-                            sharpener.sharpen(&trust, &mut forecast, &coming);
+                            sharpener.blend(&trust, &mut forecast, &coming);
                             forecast
                         }
                         Memory::Conditional(model, recent) => model.issue(recent, &coming, time),

@@ -11,7 +11,7 @@ use ampstream_cable::{
     HORIZON_H, Heat, Link, LinkState, Model, Outlook, Settings, Start, Temperatures,
 };
 use ampstream_case::Case;
-use ampstream_grid::{Event, Intervals, IntervalsState, Span, Tick, ticks};
+use ampstream_grid::{Event, Intervals, IntervalsState, Tick, TimeRange, ticks};
 use ampstream_wind::{Device, FarmState, Paths, WindForecaster, WindModel};
 
 /// An outlook is issued every so many hours, which visits every time of day.
@@ -35,7 +35,7 @@ struct History {
     issues: Vec<Issue>,
 }
 
-fn run(case: &Case, model: &Model, period: Span) -> Result<History, Box<dyn Error>> {
+fn run(case: &Case, model: &Model, period: TimeRange) -> Result<History, Box<dyn Error>> {
     let Case { grid, calendar, .. } = case;
     let settings = Settings { start: Start::Cold, ..case.settings.cables.clone() };
     let (link, mut state) = (Link::new(grid, 0, calendar, &settings), LinkState::default());
@@ -45,7 +45,7 @@ fn run(case: &Case, model: &Model, period: Span) -> Result<History, Box<dyn Erro
     let (mut farm, mut heat, mut history) =
         (FarmState::default(), model.cold(), History::default());
 
-    let span = Span { start: period.start.plus_hours(-WARM_UP_H), ..period };
+    let span = TimeRange { start: period.start.plus_hours(-WARM_UP_H), ..period };
     let records = case.records(&case.survey()?)?;
     let records = records.filter(|record| !record.as_ref().is_ok_and(|r| r.time < span.start));
     for tick in ticks(Event::within(span, calendar), records.peekable()) {
@@ -157,7 +157,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         return Ok(());
     };
     let case = Case::open(Path::new(folder))?;
-    let period = Span { start: case.calendar.parse(from)?, end: case.calendar.parse(to)? };
+    let period = TimeRange { start: case.calendar.parse(from)?, end: case.calendar.parse(to)? };
     let model = Model::new(&case.grid.cables[0], case.settings.cables.ladder, 3600.0);
     let history = run(&case, &model, period)?;
 

@@ -1,6 +1,6 @@
 //! What a wind model's file says about itself.
 
-use ampstream_grid::Span;
+use ampstream_grid::TimeRange;
 use ampstream_runtime::{ModelFile, check_ranges};
 use serde::{Deserialize, Serialize};
 
@@ -17,7 +17,7 @@ pub struct WindCard {
     /// The training data, with their credit.
     pub trained_on: String,
     /// The time that they cover, validation included. Forecasts of it may be in-sample.
-    pub training_period: Span,
+    pub training_period: TimeRange,
 }
 
 /// The inputs that a model asks for.

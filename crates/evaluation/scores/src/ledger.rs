@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
-use ampstream_grid::{Calendar, HOUR_S, Quantile, RatingForecast, Ratings, Span, Time};
+use ampstream_grid::{Calendar, HOUR_S, Quantile, RatingForecast, Ratings, Time, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use crate::{CostRate, Limits, Outcomes, Subject};
@@ -21,7 +21,10 @@ pub enum Fact {
 
 impl Fact {
     /// What each quantile of a forecast promises for the planned hours.
-    pub fn forecast(forecast: &RatingForecast, plan: Span) -> impl Iterator<Item = (Time, Self)> {
+    pub fn forecast(
+        forecast: &RatingForecast,
+        plan: TimeRange,
+    ) -> impl Iterator<Item = (Time, Self)> {
         plan.hours().flat_map(move |hour| {
             Quantile::all().filter_map(move |quantile| {
                 let limits =

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Span, Time};
+use ampstream_grid::{Time, TimeRange};
 
 /// The actual rating of each line in each interval, where there is one.
 #[derive(Clone, Debug)]
@@ -31,7 +31,7 @@ impl Actuals {
     }
 
     /// How far a line's median rating in a period lies above its 0.5 % quantile, if at all.
-    pub(crate) fn spread_mva(&self, line: usize, period: Span) -> Option<f64> {
+    pub(crate) fn spread_mva(&self, line: usize, period: TimeRange) -> Option<f64> {
         let ratings = self.mva.range(period.start..period.end).map(|(_, lines)| lines[line]);
         let mut ratings: Vec<_> = ratings.filter(|mva| !mva.is_nan()).collect();
         ratings.sort_unstable_by(f64::total_cmp);

@@ -3,7 +3,7 @@
 use std::cmp::Reverse;
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Calendar, Grid, HOUR_S, Span, Time};
+use ampstream_grid::{Calendar, Grid, HOUR_S, Time, TimeRange};
 
 use crate::excursions::Lengths;
 use crate::sums::{Scale, Sums};
@@ -43,7 +43,7 @@ pub enum Fate {
 #[derive(Clone, Debug)]
 pub struct Verification {
     /// From the first interval that was scored to the last.
-    pub span: Span,
+    pub span: TimeRange,
     /// Of all together.
     pub overall: Scores,
     /// By [`lead_h`].
@@ -76,7 +76,7 @@ pub struct Verifier {
     actuals: Actuals,
     step_s: i64,
     scales: Vec<Scale>,
-    span: Option<Span>,
+    span: Option<TimeRange>,
     by_lead: BTreeMap<i64, Sums>,
     by_line: Vec<Sums>,
     /// By time, and then latest issue first.
@@ -90,7 +90,7 @@ impl Verifier {
         calendar: &Calendar,
         levels: Levels,
         actuals: Actuals,
-        period: Span,
+        period: TimeRange,
     ) -> Self {
         let scales = grid.lines.iter().enumerate().map(|(index, line)| Scale {
             static_mva: line.static_mva,
@@ -125,7 +125,7 @@ impl Verifier {
         for sums in [of_lead.or_insert_with(|| Sums::new(&self.levels)), &mut self.by_line[line]] {
             sums.add(&self.levels, self.scales[line], mva, actual_mva);
         }
-        let interval = Span { start: time, end: time.plus_s(self.step_s) };
+        let interval = TimeRange { start: time, end: time.plus_s(self.step_s) };
         self.span = Some(self.span.map_or(interval, |span| interval.hull(span)));
         Fate::Scored
     }

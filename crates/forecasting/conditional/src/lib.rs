@@ -1,25 +1,33 @@
 //! Ratings from weather forecasts, and the forecasts that are conditional on them.
 //!
 //! [`WeatherForecasts`] keeps a case's weather forecasts and rates the coming hours in them.
-//! Two stages use those ratings. A [`Sharpener`] moves another model's quantiles towards them.
+//! Two stages use those ratings. A [`WeatherBlender`] blends another model's forecast with them.
 //! A [`ConditionalForecaster`] makes a linear point forecast from them and from recent ratings,
 //! and reads each quantile off a straight line in that forecast; a [`Training`] fits it.
 
+mod blender;
 mod bounds;
 mod features;
 mod forecaster;
 mod model;
 mod quantiles;
 mod regression;
-mod sharpener;
 mod training;
 mod weather;
 
+pub use blender::{WeatherBlender, WeatherBlenderState};
 pub use forecaster::{ConditionalForecaster, RecentRatings};
 pub use model::{ConditionalError, ConditionalModel};
-pub use sharpener::{Sharpener, SharpenerState};
 pub use training::Training;
 pub use weather::{WeatherForecasts, WeatherRatings, WeatherState};
+
+/// The former name of [`WeatherBlender`].
+#[deprecated(note = "use `WeatherBlender`")]
+pub type Sharpener = WeatherBlender;
+
+/// The former name of [`WeatherBlenderState`].
+#[deprecated(note = "use `WeatherBlenderState`")]
+pub type SharpenerState = WeatherBlenderState;
 
 /// How many hours a forecast covers.
 const HOURS: usize = 48;

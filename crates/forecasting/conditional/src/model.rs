@@ -1,6 +1,6 @@
 //! A fitted model, and its file.
 
-use ampstream_grid::{Quantile, Span};
+use ampstream_grid::{Quantile, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use crate::Quantiles;
@@ -32,7 +32,7 @@ pub struct ConditionalModel {
     /// The name of the case that it was fitted to.
     pub trained_on: String,
     /// The time that it was fitted to.
-    pub training_period: Span,
+    pub training_period: TimeRange,
     pub(crate) step_s: i64,
     pub(crate) lines: Vec<LineModel>,
 }

@@ -1,6 +1,6 @@
 //! Fits a conditional model to a case's past.
 
-use ampstream_grid::{Calendar, Grid, HOUR_S, Line, Ratings, Span, Time, rounded_down};
+use ampstream_grid::{Calendar, Grid, HOUR_S, Line, Ratings, Time, TimeRange, rounded_down};
 
 use crate::features::{Features, Horizon, horizons};
 use crate::model::{FORMAT, Fit, HorizonModel, LineModel};
@@ -85,7 +85,10 @@ impl Training {
         Ok(ConditionalModel {
             format: FORMAT,
             trained_on: case_name.to_owned(),
-            training_period: Span { start, end: start.plus_s(self.intervals as i64 * self.step_s) },
+            training_period: TimeRange {
+                start,
+                end: start.plus_s(self.intervals as i64 * self.step_s),
+            },
             step_s: self.step_s,
             lines,
         })

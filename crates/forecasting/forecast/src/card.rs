@@ -1,6 +1,6 @@
 //! What a model file says about itself.
 
-use ampstream_grid::{Grid, Quantile, Span};
+use ampstream_grid::{Grid, Quantile, TimeRange};
 use ampstream_runtime::{ModelFile, check_ranges};
 use serde::{Deserialize, Serialize};
 
@@ -21,7 +21,7 @@ pub struct Card {
     /// The training data, with their credit.
     pub trained_on: String,
     /// The time that they cover. Forecasts of this time may be in-sample.
-    pub training_period: Span,
+    pub training_period: TimeRange,
 }
 
 /// The inputs that a model asks for, and the outputs that it promises.

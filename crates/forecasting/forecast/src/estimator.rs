@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use ampstream_grid::{
     Basis, Calendar, Generator, Grid, HOUR_S, Injections, Observed, Opening, OutagePlan, Outages,
-    Record, Series, Span, Time,
+    Record, Series, Time, TimeRange,
 };
 use serde::{Deserialize, Serialize};
 
@@ -67,7 +67,7 @@ impl Estimator {
             channel.forget_before(opening.time);
         }
         state.outages = opening.outages.clone();
-        let hours = opening.plan.into_iter().flat_map(Span::hours);
+        let hours = opening.plan.into_iter().flat_map(TimeRange::hours);
         hours.map(|time| self.ahead(state, self.calendar.hour(time))).collect()
     }
 
@@ -89,7 +89,7 @@ impl Estimator {
         (0..count).map(next).collect()
     }
 
-    fn ahead(&self, state: &EstimatorState, span: Span) -> Injections {
+    fn ahead(&self, state: &EstimatorState, span: TimeRange) -> Injections {
         let (hour, of_day) = self.hour(span.start);
         let expect = |channel: &Channel| {
             let own = channel.forecast(span).map(|value| (value, Basis::Forecast));
@@ -118,7 +118,7 @@ impl Estimator {
     }
 
     /// The hour that holds `time`, and its number in the local day.
-    fn hour(&self, time: Time) -> (Span, usize) {
+    fn hour(&self, time: Time) -> (TimeRange, usize) {
         (self.calendar.hour(time), self.calendar.hour_of_day(time))
     }
 
@@ -186,14 +186,14 @@ impl Channel {
     }
 
     /// The latest forecast, or the same hour of the last day that has it, or the last reading.
-    fn expect(&self, hour: Span, hour_of_day: usize) -> Estimate {
+    fn expect(&self, hour: TimeRange, hour_of_day: usize) -> Estimate {
         let past = self.by_hour[hour_of_day].or(self.latest.map(|(_, value)| value));
         let forecast = self.forecast(hour).map(|value| (value, Basis::Forecast));
         forecast.or(past.map(|value| (value, Basis::Persistence)))
     }
 
     /// The mean over a span of the latest issue that has a value in it.
-    fn forecast(&self, span: Span) -> Option<f64> {
+    fn forecast(&self, span: TimeRange) -> Option<f64> {
         let within = self.forecasts.range(span.start..span.end).map(|(_, &forecast)| forecast);
         let latest = within.clone().map(|(issued, _)| issued).max()?;
         let values = within.filter(|&(issued, _)| issued == latest).map(|(_, value)| value);
@@ -234,7 +234,7 @@ mod tests {
     fn opening(h: i64, forecasts: Vec<Record>) -> Opening {
         Opening {
             time: hour(h),
-            plan: Some(Span { start: hour(h), end: hour(h + 2) }),
+            plan: Some(TimeRange { start: hour(h), end: hour(h + 2) }),
             forecasts,
             ..Opening::default()
         }

@@ -4,7 +4,7 @@ use ampstream_grid::{Grid, Line, Quantile, Rating, RatingForecast, Ratings, Time
 use ampstream_thermal::Rater;
 use serde::{Deserialize, Serialize};
 
-use crate::{ExpectedAir, Grounds, RatingSeries, SeriesHour, tenth_below};
+use crate::{ExpectedAir, RatingSeries, RatingSource, SeriesHour, tenth_below};
 
 /// A line's forecast is issued for this long after its last real rating.
 const TRUSTED_H: i64 = 24;
@@ -53,12 +53,12 @@ impl Issuer {
             hours.extend((0..RatingSeries::HOURS).map(|lead| {
                 let (mva, grounds) = match quantiles.get(lead).filter(|_| trusted) {
                     Some(mva) => {
-                        (mva[self.quantile.index()].into(), Grounds::Forecast(self.quantile))
+                        (mva[self.quantile.index()].into(), RatingSource::Forecast(self.quantile))
                     }
                     None => {
                         let hour = issued.plus_hours(lead as i64);
                         let Rating { mva, source } = air.rating(rater, index, hour);
-                        (mva, Grounds::Fallback(source))
+                        (mva, RatingSource::Fallback(source))
                     }
                 };
                 SeriesHour { mva: tenth_below(self.lines[index].capped(mva).max(0.0)), grounds }

@@ -10,4 +10,9 @@ mod series;
 
 pub use air::{ExpectedAir, PastAir};
 pub use issuer::{Issuer, IssuerState};
-pub use series::{Grounds, RatingSeries, SeriesHour, tenth_below};
+pub use series::{RatingSeries, RatingSource, SeriesHour, tenth_below};
+
+// A re-export, because `use Grounds::Forecast` cannot pass through a type alias.
+/// The former name of [`RatingSource`].
+#[deprecated(note = "use `RatingSource`")]
+pub use series::RatingSource as Grounds;

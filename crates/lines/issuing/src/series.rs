@@ -27,20 +27,20 @@ impl RatingSeries {
 pub struct SeriesHour {
     /// Within the equipment cap, and rounded down to 0.1.
     pub mva: f32,
-    /// What it rests on.
-    pub grounds: Grounds,
+    /// The rating source.
+    pub grounds: RatingSource,
 }
 
-/// What the rating of a future hour rests on.
+/// Where the rating of a future hour comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Grounds {
+pub enum RatingSource {
     /// A quantile of the forecast.
     Forecast(Quantile),
     /// An ambient-adjusted, seasonal or static rating.
     Fallback(Source),
 }
 
-impl Grounds {
+impl RatingSource {
     /// Its name in results.
     pub fn name(self) -> &'static str {
         match self {

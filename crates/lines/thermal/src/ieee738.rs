@@ -111,7 +111,7 @@ pub(crate) fn polynomial(coefficients: &[f64], x: f64) -> f64 {
 
 #[cfg(test)]
 mod tests {
-    use ampstream_grid::{Calendar, Position, Span};
+    use ampstream_grid::{Calendar, Position, TimeRange};
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
@@ -133,7 +133,7 @@ mod tests {
     fn example() -> Conditions {
         let time = Calendar::new("UTC", 60).unwrap().parse("2019-06-10T11:00").unwrap();
         let place = Position { lat_deg: 30.0, lon_deg: 0.0 };
-        let sun = Sun::during(Span { start: time, end: time }, crate::Standard::Ieee738);
+        let sun = Sun::during(TimeRange { start: time, end: time }, crate::Standard::Ieee738);
         Conditions {
             air_temp_c: 40.0,
             wind: Wind { speed_ms: 0.61, sin_attack: 1.0 },

@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Span, Time};
+use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Time, TimeRange};
 
 use crate::line::LineModel;
 use crate::stations::{Reports, Stations};
@@ -154,7 +154,7 @@ impl Rater {
         &self.settings.emergency_minutes
     }
 
-    pub(crate) fn sun(&self, span: Span) -> Sun {
+    pub(crate) fn sun(&self, span: TimeRange) -> Sun {
         Sun::during(span, self.settings.standard)
     }
 

@@ -3,7 +3,7 @@
 use std::array;
 use std::sync::LazyLock;
 
-use ampstream_grid::{HOUR_S, Position, Span, Time};
+use ampstream_grid::{HOUR_S, Position, Time, TimeRange};
 use jiff::tz::Offset;
 
 use crate::Standard;
@@ -14,7 +14,7 @@ pub(crate) struct Sun([Vector; 3]);
 
 impl Sun {
     /// Its path through an interval of at most an hour.
-    pub fn during(Span { start, end }: Span, standard: Standard) -> Self {
+    pub fn during(TimeRange { start, end }: TimeRange, standard: Standard) -> Self {
         let middle = start.plus_s(end.seconds_since(start) / 2);
         Self([start, middle, end].map(|time| Vector::up(overhead_at(time, standard))))
     }
@@ -97,7 +97,8 @@ mod tests {
     fn flux(lat_deg: f64, lon_deg: f64, utc: &str, minutes: i64) -> f64 {
         let place = Position { lat_deg, lon_deg };
         let start = Calendar::new("UTC", 60).unwrap().parse(utc).unwrap();
-        let sun = Sun::during(Span { start, end: start.plus_s(minutes * 60) }, Standard::Ieee738);
+        let sun =
+            Sun::during(TimeRange { start, end: start.plus_s(minutes * 60) }, Standard::Ieee738);
         let sunlight = sun.on(Vector::up(place), Vector::level(place, 45.0));
         sunlight.map_or(0.0, |sun| {
             crate::ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), 0.0)

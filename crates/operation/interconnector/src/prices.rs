@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Calendar, HOUR_S, Span, Time};
+use ampstream_grid::{Calendar, HOUR_S, Time, TimeRange};
 
 /// A mean over less time than this would say too little.
 const LEAST_S: i64 = 7 * 24 * HOUR_S;
@@ -52,7 +52,7 @@ impl PriceSeries {
     }
 
     /// The mean over the intervals that start in the span, if a week's worth of them have a price.
-    pub(crate) fn mean(&self, span: Span) -> Option<f64> {
+    pub(crate) fn mean(&self, span: TimeRange) -> Option<f64> {
         let prices = self.per_mwh.range(span.start..span.end).map(|(_, price)| price);
         let count = prices.clone().count();
         (count as i64 * self.step_s >= LEAST_S).then(|| prices.sum::<f64>() / count as f64)

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Calendar, Quantile, Span, Time};
+use ampstream_grid::{Calendar, Quantile, Time, TimeRange};
 use jiff::ToSpan;
 use jiff::civil::Date;
 use serde::Serialize;
@@ -109,7 +109,7 @@ impl Study<'_> {
     fn trials<'a>(&self, intervals: &'a [Interval]) -> (Vec<Trial<'a>>, Counts) {
         let (mut trials, mut counts) = (Vec::new(), Counts::default());
         let mut means = BTreeMap::new();
-        let mut mean = |span: Span| {
+        let mut mean = |span: TimeRange| {
             *means.entry((span.start, span.end)).or_insert_with(|| {
                 self.both(|zone| zone.up_cost.mean(span))
                     .zip(self.both(|zone| zone.down_cost.mean(span)))
@@ -127,7 +127,7 @@ impl Study<'_> {
             let month = self.calendar.local(interval.time).date().first_of_month();
             let year_before = self.year_before(month).and_then(&mut mean);
             let end = self.calendar.interval(interval.issued).start;
-            let recent = Span { start: end.plus_hours(-RECENT_H), end };
+            let recent = TimeRange { start: end.plus_hours(-RECENT_H), end };
             let Some((past_up, past_down)) = year_before.or_else(|| mean(recent)) else {
                 counts.no_history += 1;
                 continue;
@@ -189,12 +189,12 @@ impl Study<'_> {
         Some([figure(&self.zones[0])?, figure(&self.zones[1])?])
     }
 
-    fn year_before(&self, month: Date) -> Option<Span> {
+    fn year_before(&self, month: Date) -> Option<TimeRange> {
         let start = |months_ago: i32| {
             let day = month.checked_sub(months_ago.months()).ok()?;
             Some(day.to_zoned(self.calendar.zone().clone()).ok()?.timestamp().into())
         };
-        Some(Span { start: start(12)?, end: start(11)? })
+        Some(TimeRange { start: start(12)?, end: start(11)? })
     }
 }
 

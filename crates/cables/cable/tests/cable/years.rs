@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use ampstream_cable::{Ladder, Model, Settings, Strategy, Totals};
 use ampstream_case::Table;
-use ampstream_grid::{Calendar, FarmWind, Span};
+use ampstream_grid::{Calendar, FarmWind, TimeRange};
 use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
@@ -39,8 +39,10 @@ fn north_sea() -> Option<Vec<f64>> {
         FarmWind { station: 0, measured_height_m: 100.0, hub_height_m: 100.0, shear: 0.0, curve };
 
     let utc = Calendar::new("UTC", 60).unwrap();
-    let years =
-        Span { start: utc.parse("2005-01-01").unwrap(), end: utc.parse("2007-01-01").unwrap() };
+    let years = TimeRange {
+        start: utc.parse("2005-01-01").unwrap(),
+        end: utc.parse("2007-01-01").unwrap(),
+    };
     let file = data.join("north-sea/weather.parquet");
     let (mut table, [time, speed]) = Table::open(&file, ["time", "wind_speed_ms"], &[]).unwrap();
     let mut shares = Vec::new();

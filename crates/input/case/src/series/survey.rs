@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use ampstream_grid::{Calendar, Series, Span, Time};
+use ampstream_grid::{Calendar, Series, Time, TimeRange};
 
 use super::gaps::{self, Stretches};
 use super::order::Ordered;
@@ -35,7 +35,7 @@ pub struct TableSurvey {
     /// How many rows of data it has.
     pub rows: u64,
     /// From the first interval that it has a reading for to the last.
-    pub span: Option<Span>,
+    pub span: Option<TimeRange>,
     /// How many assets have any reading.
     pub assets: usize,
     /// The share of the span's intervals without a reading, over the channels that have any.
@@ -58,12 +58,12 @@ impl TableSurvey {
 
 impl Survey {
     /// From the first interval that has an observation to the last. Outages do not stretch it.
-    pub fn span(&self) -> Option<Span> {
+    pub fn span(&self) -> Option<TimeRange> {
         self.tables
             .iter()
             .filter(|table| table.is_measured())
             .filter_map(|t| t.span)
-            .reduce(Span::hull)
+            .reduce(TimeRange::hull)
     }
 
     pub(crate) fn of(case: &Case, threads: NonZeroUsize) -> Result<Self, Problems> {

@@ -12,7 +12,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use ampstream_grid::{Calendar, Event, HOUR_S, Span, Tick, Time};
+use ampstream_grid::{Calendar, Event, HOUR_S, Tick, Time, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use self::idle::Idleness;
@@ -49,7 +49,7 @@ pub struct IntakeState {
     waiting: Vec<Arrival>,
     waiting_readings: usize,
     /// The intervals closed so far. Until the stream's first hour is known, there is none.
-    closed: Option<Span>,
+    closed: Option<TimeRange>,
     /// The hour that was opened last.
     opened: Option<Time>,
     /// Whether event time has ever caught up with the wall clock, which then drives it too.
@@ -60,11 +60,11 @@ impl IntakeState {
     /// The state of a stream that starts with the hour of `time`, whatever came before.
     pub fn starting_at(time: Time, calendar: &Calendar) -> Self {
         let start = calendar.hour(time).start;
-        Self { closed: Some(Span { start, end: start }), ..Self::default() }
+        Self { closed: Some(TimeRange { start, end: start }), ..Self::default() }
     }
 
     /// The intervals closed so far.
-    pub fn closed(&self) -> Option<Span> {
+    pub fn closed(&self) -> Option<TimeRange> {
         self.closed
     }
 }

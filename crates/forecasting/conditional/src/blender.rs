@@ -21,16 +21,16 @@ const SEASONED_H: f64 = 48.0;
 /// The least spread that an error is measured in, as a share of the static rating.
 const LEAST_SPREAD: f64 = 0.05;
 
-/// Sharpens any model's forecasts with weather forecasts. It starts with no trust in them.
+/// Blends any model's forecasts with weather forecasts. It starts with no trust in them.
 #[derive(Debug)]
-pub struct Sharpener {
+pub struct WeatherBlender {
     lines: Vec<Line>,
     step_h: f64,
 }
 
-/// What a [`Sharpener`] has learnt, and what it waits to learn from.
+/// What a [`WeatherBlender`] has learnt, and what it waits to learn from.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct SharpenerState {
+pub struct WeatherBlenderState {
     bands: [Evidence; BAND_ENDS.len()],
     /// By line.
     biases: Vec<Bias>,
@@ -66,17 +66,17 @@ struct Bias {
     mva: f64,
 }
 
-impl Sharpener {
+impl WeatherBlender {
     /// The stage for a grid.
     pub fn new(grid: &Grid, calendar: &Calendar) -> Self {
         Self { lines: grid.lines.clone(), step_h: calendar.step_h() }
     }
 
-    /// Notes a forecast that has not been sharpened, to learn from its outcomes. Meant for one
+    /// Notes a forecast that has not been blended, to learn from its outcomes. Meant for one
     /// forecast a day.
     pub fn remember(
         &self,
-        state: &mut SharpenerState,
+        state: &mut WeatherBlenderState,
         forecast: &RatingForecast,
         weather: &WeatherRatings,
     ) {
@@ -93,9 +93,9 @@ impl Sharpener {
     }
 
     /// Moves and narrows the quantiles of each line and hour that the weather gives a rating.
-    pub fn sharpen(
+    pub fn blend(
         &self,
-        state: &SharpenerState,
+        state: &WeatherBlenderState,
         forecast: &mut RatingForecast,
         weather: &WeatherRatings,
     ) {
@@ -112,9 +112,20 @@ impl Sharpener {
         }
     }
 
+    /// The former name of [`Self::blend`].
+    #[deprecated(note = "use `blend`")]
+    pub fn sharpen(
+        &self,
+        state: &WeatherBlenderState,
+        forecast: &mut RatingForecast,
+        weather: &WeatherRatings,
+    ) {
+        self.blend(state, forecast, weather);
+    }
+
     /// Takes every interval's ratings in order, and learns from those that are no fallback.
-    pub fn observe(&self, state: &mut SharpenerState, ratings: &Ratings) {
-        let SharpenerState { bands, biases, awaited } = state;
+    pub fn observe(&self, state: &mut WeatherBlenderState, ratings: &Ratings) {
+        let WeatherBlenderState { bands, biases, awaited } = state;
         let lead = |issued: Time| (ratings.time.seconds_since(issued) / HOUR_S) as usize;
         awaited.retain(|(issued, claims)| lead(*issued) < claims.len());
         for (issued, claims) in awaited {
@@ -143,7 +154,7 @@ fn band(lead: usize) -> (usize, usize) {
     (band, BAND_ENDS[band] - BAND_ENDS[..band].last().unwrap_or(&0))
 }
 
-impl SharpenerState {
+impl WeatherBlenderState {
     fn claim(
         &self,
         forecast: &RatingForecast,
