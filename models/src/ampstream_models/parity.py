@@ -1,6 +1,7 @@
-"""Writes the synthetic case and PyTorch's forecasts of it that the engine's tests must match.
+r"""Writes the synthetic case and PyTorch's forecasts of it that the engine's tests must match.
 
-python -m ampstream_models.parity models/lgclstm.onnx crates/forecasting/forecast/fixtures/parity.json
+python -m ampstream_models.parity models/lgclstm.onnx \
+    crates/forecasting/forecast/fixtures/parity.json
 """
 
 import json
