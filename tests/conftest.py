@@ -15,10 +15,7 @@ from prometheus_harness import Prometheus
 
 @pytest.fixture(scope="session")
 def data():
-    folder = os.environ.get("AMPSTREAM_DATA")
-    if not folder:
-        pytest.skip("AMPSTREAM_DATA is not set")
-    return Path(folder)
+    return Path(os.environ["AMPSTREAM_DATA"])
 
 
 @pytest.fixture(scope="session")

@@ -7,7 +7,6 @@ import subprocess
 import time
 from urllib.parse import urlencode
 
-import pytest
 import yaml
 from harness import ROOT
 from live_harness import eventually, free_address, get
@@ -19,8 +18,6 @@ DASHBOARDS = {
 
 
 def promtool(*args, **options):
-    if not shutil.which("promtool"):
-        pytest.skip("Prometheus is not installed")
     done = subprocess.run(
         ["promtool", *map(str, args)], capture_output=True, text=True, check=False, **options
     )

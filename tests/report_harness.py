@@ -1,10 +1,8 @@
 """A report, open in headless Chromium with no network."""
 
-import shutil
 from contextlib import contextmanager
 
-import pytest
-from playwright.sync_api import sync_playwright
+from needs import chromium
 
 
 class Report:
@@ -33,11 +31,11 @@ class Report:
 @contextmanager
 def opened(folder, **options):
     """Fails if the page has an error, opens a dialog or asks for any other file."""
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("Chromium is not installed")
+    from playwright.sync_api import sync_playwright  # Only tests marked `browser` have it.
+
     address, faults = (folder / "report.html").as_uri(), []
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
+        browser = playwright.chromium.launch(executable_path=chromium())
         page = browser.new_context(offline=True, **options).new_page()
         page.on("pageerror", faults.append)
         page.on("dialog", lambda dialog: faults.append(dialog.message) or dialog.dismiss())

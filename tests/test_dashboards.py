@@ -38,6 +38,7 @@ def test_the_dashboards_are_those_that_the_script_builds(tmp_path):
     assert {path.stem: json.loads(path.read_text()) for path in tmp_path.iterdir()} == DASHBOARDS
 
 
+@pytest.mark.prometheus
 def test_every_alert_rule_passes_a_unit_test_in_which_it_fires():
     promtool("test", "rules", DEPLOY / "prometheus" / "alerts.test.yml")
     rules, tests = (

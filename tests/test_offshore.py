@@ -36,6 +36,7 @@ def under(run, strategy):
     return run.table("cable_states").query("strategy == @strategy").set_index("time")
 
 
+@pytest.mark.browser
 def test_a_cable_alone_has_a_report_and_an_export(lone_cable, tmp_path):
     run = replay(lone_cable, tmp_path / "out")
     ampstream("report", run.folder)

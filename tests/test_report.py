@@ -41,6 +41,7 @@ def beside_forecasts(run, case, gate_closure_h=0):
     return rows.merge(pd.read_csv(case / "lines.csv")[["line", "static_mva"]])
 
 
+@pytest.mark.browser
 def test_it_opens_with_the_answer_even_without_scripts(demo):
     static, chosen = demo.policy("static"), demo.policy("cost-optimal")
     costs = demo.table("costs").groupby("policy").total_cost.sum()
@@ -75,6 +76,7 @@ def test_it_gives_the_risk_on_the_lines_that_bind(case, tmp_path, policy):
     assert f'"binding">{100 * exceeded.mean():.2f} %' in (run.folder / "report.html").read_text()
 
 
+@pytest.mark.browser
 def test_short_steps_show_no_overload_that_did_not_happen(case, tmp_path):
     add_settings(case, "step_minutes = 30")
 
@@ -93,6 +95,7 @@ def test_short_steps_show_no_overload_that_did_not_happen(case, tmp_path):
         assert "its interval with the lowest rating" in report.text("#one-line")
 
 
+@pytest.mark.browser
 def test_the_map_is_coloured_by_gain_or_by_risk(demo):
     rows = beside_forecasts(demo, demo.folder / "case")
     flows = demo.table("flows").query("policy == 'cost-optimal'")
@@ -109,6 +112,7 @@ def test_the_map_is_coloured_by_gain_or_by_risk(demo):
             assert f"{100 * shares.mean().max():.1f} %" in report.text("#ranking tbody tr")
 
 
+@pytest.mark.browser
 @pytest.mark.parametrize("gate_closure_h", [0, 12])
 def test_the_fan_is_the_forecast_behind_the_schedule(case, tmp_path, gate_closure_h):
     add_settings(case, f"gate_closure_h = {gate_closure_h}")
@@ -126,6 +130,7 @@ def test_the_fan_is_the_forecast_behind_the_schedule(case, tmp_path, gate_closur
         assert mean_percent == pytest.approx(100 * run.summary["forecasts"]["exceedance"]["q05"])
 
 
+@pytest.mark.browser
 def test_reliability_costs_and_the_cable_are_those_of_the_tables(demo):
     costs = demo.table("costs").groupby("policy").total_cost.mean()
     cable = demo.table("cable_states").query("strategy == 'predictive'")
@@ -143,11 +148,13 @@ def test_reliability_costs_and_the_cable_are_those_of_the_tables(demo):
         assert drawn["Curtailed"]["y"] == rounded(cable.curtailed_mw)
 
 
+@pytest.mark.browser
 def test_it_fits_a_phone(demo):
     with opened(demo.folder, viewport={"width": 390, "height": 800}) as report:
         assert report.page.evaluate("document.documentElement.scrollWidth") <= 390
 
 
+@pytest.mark.browser
 def test_names_from_the_case_stay_text(tmp_path):
     name = "</script><img src=x onerror=alert(1)><b>&amp; {{ 7 }}"
     case = synthetic_case(tmp_path, days=2, with_cable=True)
@@ -172,6 +179,7 @@ def test_names_from_the_case_stay_text(tmp_path):
         assert report.page.locator("img").count() == 0
 
 
+@pytest.mark.browser
 def test_without_positions_dispatch_or_actual_ratings_it_says_what_it_lacks(case, tmp_path):
     pd.read_csv(case / "buses.csv").drop(columns=["lat", "lon"]).to_csv(
         case / "buses.csv", index=False
@@ -187,6 +195,7 @@ def test_without_positions_dispatch_or_actual_ratings_it_says_what_it_lacks(case
         assert "Actual rating" not in report.traces("#fan")
 
 
+@pytest.mark.browser
 def test_a_live_folder_is_reported_while_the_engine_runs(small_case, start, broker, service):
     end = start + pd.Timedelta(hours=60)
     broker.publish(small_case, f"--to={end.isoformat()}")

@@ -89,6 +89,7 @@ def test_the_score_command_agrees_with_the_summary(data, texas_year):
     assert_agrees_with_summary(data / "tx123-2019", texas_year)
 
 
+@pytest.mark.browser
 def test_the_report_of_the_year_is_small_and_whole(texas_year):
     ampstream("report", texas_year.folder)
     assert (texas_year.folder / "report.html").stat().st_size < 5_000_000

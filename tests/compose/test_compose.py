@@ -3,7 +3,6 @@
 import json
 import os
 import shutil
-import signal
 import subprocess
 import time
 import uuid
@@ -16,10 +15,12 @@ import pytest
 import yaml
 from harness import ROOT, Run, ampstream, assert_same_rows, binary, replay, synthetic_case
 from live_harness import eventually, free_address
+from needs import compose
 from prometheus_harness import Api
 
-pytestmark = pytest.mark.docker
+pytestmark = pytest.mark.compose
 HERE = Path(__file__).parent
+OVERLAYS = sorted(path.suffixes[0][1:] for path in ROOT.glob("deploy/compose.*.yml"))
 POLICIES = ["--policy=cost-optimal", "--policy=static"]
 
 
@@ -52,8 +53,7 @@ class Stack:
         self("down", "--volumes", "--timeout=5")
 
     def __call__(self, *args):
-        program = ["docker-compose"] if shutil.which("docker-compose") else ["docker", "compose"]
-        return run(*program, *args, cwd=ROOT, env=self.env)
+        return run(*compose(), *args, cwd=ROOT, env=self.env)
 
     def inspect(self, service):
         return json.loads(
@@ -67,7 +67,10 @@ class Stack:
 
     def kill(self, service):
         """As a crash would. After `docker kill`, the restart policy would not apply."""
-        os.kill(self.inspect(service)["State"]["Pid"], signal.SIGKILL)
+        state = self.inspect(service)["State"]
+        assert state["Running"], service
+        as_root = ["sudo", "--non-interactive"] if os.geteuid() else []
+        run(*as_root, "sh", "-c", f"kill -KILL {state['Pid']}")
 
     def results(self, name, to):
         self("stop")
@@ -100,7 +103,7 @@ def images(tmp_path_factory):
     return variables
 
 
-@pytest.mark.parametrize("overlay", [None, "gpu", "cluster"])
+@pytest.mark.parametrize("overlay", [None, *OVERLAYS])
 def test_images_are_pinned_ports_are_local_and_grafana_has_no_account(overlay):
     services = yaml.safe_load(Stack({}, overlay)("config"))["services"]
     for name, service in services.items():
@@ -113,6 +116,8 @@ def test_images_are_pinned_ports_are_local_and_grafana_has_no_account(overlay):
     assert ("nvidia" in str(services["engine"])) == (overlay == "gpu")
 
 
+@pytest.mark.docker
+@pytest.mark.prometheus
 def test_the_demo_fills_the_dashboards_outlives_a_kill_and_makes_way_for_a_case(images, tmp_path):
     started_s = int(time.time())
     with Stack(images, AMPSTREAM_SPEED="7200") as stack:
@@ -147,6 +152,8 @@ def test_the_demo_fills_the_dashboards_outlives_a_kill_and_makes_way_for_a_case(
         assert_same_rows(live.sorted(name), replayed.sorted(name))
 
 
+@pytest.mark.docker
+@pytest.mark.prometheus
 def test_two_processes_run_the_users_case_and_a_replay_is_backfilled(images, tmp_path):
     case = synthetic_case(tmp_path, days=6)
     replayed = replay(case, tmp_path / "out", *POLICIES)
