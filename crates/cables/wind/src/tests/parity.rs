@@ -65,10 +65,8 @@ fn rten_matches_pytorch() {
 }
 
 #[test]
+#[ignore = "needs ONNX Runtime: set ORT_DYLIB_PATH"]
 fn onnx_runtime_matches_pytorch() {
-    if std::env::var_os("ORT_DYLIB_PATH").is_none() {
-        return eprintln!("skipped: ORT_DYLIB_PATH does not name the ONNX Runtime library");
-    }
     assert!(SHIPPED.runtime().starts_with("ONNX Runtime"), "{} ran", SHIPPED.runtime());
     check(&SHIPPED);
 }

@@ -1,4 +1,4 @@
-//! The stage on real wind. The ignored tests give the figures in `docs/wind.md`.
+//! The stage on real wind. These tests give the figures in `docs/wind.md`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -20,13 +20,8 @@ const VALIDATION: [&str; 2] = ["2004", "2005"];
 /// The shipped model has never seen these years.
 const TEST: [&str; 2] = ["2005", "2007"];
 
-fn data() -> Option<PathBuf> {
-    let folder = std::env::var_os("AMPSTREAM_DATA").map(PathBuf::from);
-    let folder = folder.filter(|folder| folder.join("north-sea").is_dir());
-    if folder.is_none() {
-        eprintln!("skipped: AMPSTREAM_DATA does not name the public data");
-    }
-    folder
+fn data() -> PathBuf {
+    std::env::var_os("AMPSTREAM_DATA").expect("AMPSTREAM_DATA names the public data").into()
 }
 
 /// Makes a weather forecast, from the wind that is to come.
@@ -116,29 +111,30 @@ fn assert_meets_the_targets(tally: &Tally) {
 }
 
 #[test]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn the_test_years_are_forecast_as_well_as_by_lightgbm_and_at_the_stated_risk() {
-    let Some(data) = data() else { return };
+    let data = data();
     assert_meets_the_targets(&Site::north_sea(&data, TEST).score(is_lesson, None));
 }
 
 #[test]
-#[ignore = "takes up to a minute"]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn so_they_are_from_every_hour() {
-    let Some(data) = data() else { return };
+    let data = data();
     assert_meets_the_targets(&Site::north_sea(&data, TEST).score(|_| true, None));
 }
 
 #[test]
-#[ignore = "adds little to the test years"]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn the_validation_year_keeps_the_risk() {
-    let Some(data) = data() else { return };
+    let data = data();
     assert_covers("2004", &Site::north_sea(&data, VALIDATION).score(is_lesson, None), 93.0, 97.0);
 }
 
 #[test]
-#[ignore = "takes up to a minute"]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn power_alone_and_generated_weather_forecasts_keep_the_risk() {
-    let Some(data) = data() else { return };
+    let data = data();
     let (site, mut rng) = (Site::north_sea(&data, TEST), ChaCha8Rng::seed_from_u64(0));
     let mut good = |truth: &[Measured]| {
         let mut error: f64 = rng.sample(StandardNormal);
@@ -156,9 +152,9 @@ fn power_alone_and_generated_weather_forecasts_keep_the_risk() {
 }
 
 #[test]
-#[ignore = "takes up to a minute"]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn another_climate_keeps_the_risk() {
-    let Some(data) = data() else { return };
+    let data = data();
     for (name, lat_deg) in [("amarillo", 35.2), ("houston", 30.0)] {
         let site = Site::in_wind(&data, "tx123-2019", name, lat_deg, 1.4);
         assert_covers(name, &site.score(is_lesson, None), 90.0, 100.0);

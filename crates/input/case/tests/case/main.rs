@@ -81,10 +81,10 @@ fn a_case_can_be_shared_between_threads() {
 }
 
 #[test]
+#[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn the_texas_cases_read_in_full() {
-    let Some(data) = std::env::var_os("AMPSTREAM_DATA").map(PathBuf::from) else {
-        return println!("skipped: AMPSTREAM_DATA is not set");
-    };
+    let data = std::env::var_os("AMPSTREAM_DATA").expect("AMPSTREAM_DATA names the public data");
+    let data = PathBuf::from(data);
     // The readings were counted with pandas.
     for (name, hours, readings) in
         [("tx123-2019", 8760, 7_216_701), ("tx123-weather", 26_280, 388_307)]
