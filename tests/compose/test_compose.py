@@ -4,6 +4,7 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 import time
 import uuid
 from pathlib import Path
@@ -90,11 +91,13 @@ def images(tmp_path_factory):
     unused = shutil.ignore_patterns("*.py", "*.cpython-*")
     shutil.copytree(Path(onnxruntime.__file__).parent, context / "prebuilt", ignore=unused)
     shutil.copy(binary(), context / "prebuilt" / "ampstream")
+    (context / "prebuilt" / "notices").write_text(run(sys.executable, ROOT / "scripts/notices.py"))
 
     variables = {
         "BASE_IMAGE": "ampstream-stand-in/base",
         "AMPSTREAM_IMAGE": "ampstream-stand-in/engine",
-        "RELEASE_OPTIONS": "--binary /prebuilt/ampstream --runtime /prebuilt",
+        "RELEASE_OPTIONS": "--binary /prebuilt/ampstream --runtime /prebuilt "
+        "--notices /prebuilt/notices",
     }
     for name in ("rust", "prometheus", "kafka"):
         variables[f"{name.upper()}_IMAGE"] = image = f"ampstream-stand-in/{name}"
