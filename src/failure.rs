@@ -1,17 +1,8 @@
 //! How the process ends when something goes wrong: with 2 for bad input or usage, else with 1.
 
-use std::fmt::Display;
 use std::io::Write;
 
-/// An error that the user can mend by changing the input or the command line.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-struct BadInput(String);
-
-/// Marks an error as the user's to mend. It fits `map_err`.
-pub fn bad_input(cause: impl Display) -> anyhow::Error {
-    BadInput(cause.to_string()).into()
-}
+use ampstream_results::is_bad_input;
 
 /// Prints an error with its causes, and ends the process at once, from any thread.
 pub fn exit(error: &anyhow::Error) -> ! {
@@ -19,7 +10,7 @@ pub fn exit(error: &anyhow::Error) -> ! {
     let mut stderr = std::io::stderr().lock();
     // With standard error gone, the status is all that is left to tell.
     let _ = writeln!(stderr, "error: {error:#}");
-    end(if error.is::<BadInput>() { 2 } else { 1 })
+    end(if is_bad_input(error) { 2 } else { 1 })
 }
 
 /// Ends the process at once. Other threads may be inside C libraries, whose exit handlers would

@@ -1,17 +1,7 @@
 //! The `ampstream` command.
 
-mod cluster;
 mod commands;
-mod disk;
 mod failure;
-mod gauges;
-mod identity;
-mod kafka;
-mod live;
-mod model_file;
-mod report;
-mod results;
-mod setup;
 mod terminal;
 
 use clap::Parser;

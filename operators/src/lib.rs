@@ -25,6 +25,7 @@ mod sample_wind;
 mod schedule_days;
 mod score;
 mod set_limits;
+pub mod setup;
 mod sharpen;
 mod track_cables;
 mod wiring;

@@ -5,10 +5,11 @@ use std::path::PathBuf;
 use ampstream_case::{Case, Survey, TableSurvey, listed};
 use ampstream_dispatch::Dispatcher;
 use ampstream_grid::{GeneratorKind, Grid, Series};
+use ampstream_results::bad_input;
+use ampstream_results::text::{grouped, percent, table};
 use ampstream_thermal::Rater;
 
-use crate::failure::bad_input;
-use crate::terminal::{self, grouped, percent};
+use crate::terminal;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -33,7 +34,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     ];
     if !survey.tables.is_empty() {
         let header = ["series", "rows", "assets", "gaps", "from", "to"];
-        lines.push(format!("\n{}\n", terminal::table(header, survey.tables.iter().map(row))));
+        lines.push(format!("\n{}\n", table(header, survey.tables.iter().map(row))));
     }
     lines.extend(lacks(grid, &survey).map(|lack| format!("lacks {lack}")));
     let bridges = if settings.dispatch.n_minus_1 { dispatcher.bridges() } else { Vec::new() };

@@ -9,16 +9,18 @@ use ampstream_conditional::{
     WeatherRatings, WeatherState,
 };
 use ampstream_grid::{
-    Event, Intervals, IntervalsState, Opening, Quantile, Ratings, Span, Tick, Time, ticks,
+    Event, Intervals, IntervalsState, Opening, Quantile, Ratings, Tick, Time, TimeRange, ticks,
 };
+use ampstream_results::bad_input;
+use ampstream_results::disk;
+use ampstream_results::text::table;
+use ampstream_results::{Rows, parquet_writer};
 use ampstream_thermal::Rater;
 use anyhow::Context;
 
+use super::engine::quantile;
 use super::period::boundary;
-use crate::failure::bad_input;
-use crate::results::{Rows, parquet_writer};
-use crate::setup::quantile;
-use crate::{disk, terminal};
+use crate::terminal;
 
 const MODEL: &str = "conditional.json";
 const FORECASTS: &str = "conditional.parquet";
@@ -54,11 +56,11 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     for warning in case.warnings.iter().chain(&survey.warnings).chain(&stages.rater.warnings()) {
         tracing::warn!("{warning}");
     }
-    let span = Span { start: calendar.hour(observed.start).start, ..observed };
+    let span = TimeRange { start: calendar.hour(observed.start).start, ..observed };
     let records = || case.records(&survey).map(Iterator::peekable).map_err(bad_input);
 
     let mut training = Training::new(grid, calendar);
-    let past = Span { end: before.min(span.end), ..span };
+    let past = TimeRange { end: before.min(span.end), ..span };
     for tick in ticks(Event::within(past, calendar), records()?) {
         match stages.step(tick)? {
             Step::Opened(opening) => training.open(stages.rate_weather(opening.time)),
@@ -126,7 +128,7 @@ fn static_ratings(case: &Case, model: &ConditionalModel, risk: Quantile) -> comf
         let mva = mva.map_or("-".into(), |mva| format!("{mva:.1}"));
         [line.id.clone(), format!("{:.1}", line.static_mva), mva]
     });
-    terminal::table(["line", "static MVA", &format!("probabilistic static MVA, {risk}")], rows)
+    table(["line", "static MVA", &format!("probabilistic static MVA, {risk}")], rows)
 }
 
 /// The stages that come before a forecast, with their states.
@@ -165,7 +167,7 @@ impl Stages {
                 self.weather.receive(&mut self.known_weather, &opening);
                 Step::Opened(opening)
             }
-            Event::Close { interval: Span { start: time, .. }, last } => {
+            Event::Close { interval: TimeRange { start: time, .. }, last } => {
                 let observed = self.intervals.close(&mut self.readings, time, last).observed;
                 Step::Rated(Ratings { time, lines: self.rater.rate(0..self.lines, &observed) })
             }

@@ -3,13 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use ampstream_case::Case;
+use ampstream_results::bad_input;
 use ampstream_synthetic::{Spec, write_case};
 use anyhow::Context;
 
+use super::engine::{EngineArgs, PolicyArgs};
 use super::stored::StoredArgs;
 use super::{replay, report};
-use crate::failure::bad_input;
-use crate::setup::{EngineArgs, PolicyArgs};
 use crate::terminal;
 
 const POLICIES: [&str; 5] = ["static", "q05", "cost-optimal", "true-rating", "oracle"];

@@ -6,10 +6,11 @@ use ampstream_case::Case;
 use ampstream_grid::Position;
 use ampstream_import::matpower::{self, Supplement};
 use ampstream_import::{Addition, Error, Report, Site, isd_lite, open_meteo};
+use ampstream_results::bad_input;
+use ampstream_results::disk;
 
 use super::opf::DcModel;
-use crate::failure::bad_input;
-use crate::{disk, terminal};
+use crate::terminal;
 
 #[derive(clap::Subcommand)]
 pub enum Source {

@@ -1,9 +1,8 @@
 //! `--from` and `--to`.
 
 use ampstream_case::Survey;
-use ampstream_grid::{Calendar, Span, Time};
-
-use crate::failure::bad_input;
+use ampstream_grid::{Calendar, Time, TimeRange};
+use ampstream_results::bad_input;
 
 #[derive(Default, clap::Args)]
 pub struct PeriodArgs {
@@ -17,7 +16,7 @@ pub struct PeriodArgs {
 
 impl PeriodArgs {
     /// The case's intervals that start in `[from, to)`.
-    pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<Span> {
+    pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<TimeRange> {
         let observed = survey.span().ok_or_else(|| bad_input("the case has no observations"))?;
         let asked = between(self.from.as_deref(), self.to.as_deref(), calendar)?;
         let none = || {
@@ -32,13 +31,17 @@ impl PeriodArgs {
 }
 
 /// The intervals from `--from` until `--to`, without bounds where they are not given.
-pub fn between(from: Option<&str>, to: Option<&str>, calendar: &Calendar) -> anyhow::Result<Span> {
+pub fn between(
+    from: Option<&str>,
+    to: Option<&str>,
+    calendar: &Calendar,
+) -> anyhow::Result<TimeRange> {
     let start = boundary("--from", from, calendar)?.unwrap_or(Time::PLAUSIBLE.start);
     let end = boundary("--to", to, calendar)?.unwrap_or(Time::PLAUSIBLE.end);
     if end <= start {
         return Err(bad_input(format!("--from {start} is not before --to {end}")));
     }
-    Ok(Span { start, end })
+    Ok(TimeRange { start, end })
 }
 
 /// The first start of an interval at or after the time that a flag gives, if it is given.

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 
 use ampstream_case::{Table, inert, quoted, read_conductors};
 use ampstream_grid::{Calendar, ConductorData, Position, Quantity};
+use ampstream_results::bad_input;
 use ampstream_thermal::{Conductor, Site, Sky, Standard, Wire};
 
-use crate::failure::bad_input;
 use crate::terminal;
 
 const REQUIRED: [&str; 9] = [

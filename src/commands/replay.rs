@@ -4,16 +4,16 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 use ampstream_case::Case;
-use ampstream_grid::{Event, Series, Span, Time, ticks};
+use ampstream_grid::{Event, Series, Time, TimeRange, ticks};
+use ampstream_operators::setup::Setup;
 use ampstream_operators::{Flow, Options, Results, Snapshot};
-
-use super::period::PeriodArgs;
-use crate::cluster::ClusterArgs;
-use crate::failure::bad_input;
-use crate::results::{
-    Layout, REPORT, Recorder, RecorderState, Scribe, Staging, Summary, TableFiles,
+use ampstream_results::bad_input;
+use ampstream_results::{
+    Layout, REPORT, Recorder, RecorderState, Staging, Summary, TableFiles, Writer,
 };
-use crate::setup::{EngineArgs, IssueArgs, PolicyArgs, Setup};
+
+use super::engine::{ClusterArgs, EngineArgs, IssueArgs, PolicyArgs};
+use super::period::PeriodArgs;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -51,51 +51,46 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 /// Returns the summary, unless another process of the cluster has written the results.
 pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
     let case = Case::open(&args.case).map_err(bad_input)?;
-    let survey = case.survey_on(args.engine.threads()).map_err(bad_input)?;
+    let (choices, cluster) =
+        (args.engine.choices(&args.policies, &args.issue), args.cluster.cluster());
+    let survey = case.survey_on(choices.threads()).map_err(bad_input)?;
     let written = args.period.select(&case.calendar, &survey)?;
-    let options = Options {
-        policies: args
-            .policies
-            .chosen(&case, survey.tables.iter().any(|table| table.series == Series::Load)),
-        dispatch_from: Some(dispatch_from(&case, written)),
-        hourly_forecasts: args.issue.hourly_forecasts,
-        series: args.issue.series(false),
-        emergency: args.issue.issue_ratings,
-        operated: args.policies.operated(),
-        ..Options::default()
-    };
-    let setup = Setup::new(case, &args.engine, options)?;
-    if args.cluster.is_follower() {
-        return setup.follow(&args.cluster).map(|()| None);
+    let has_load = survey.tables.iter().any(|table| table.series == Series::Load);
+    let dispatch_from = Some(dispatch_from(&case, written));
+    let options = Options { dispatch_from, ..choices.options(&case, has_load) };
+    let setup = Setup::new(case, &choices, options)?;
+    if let Some(cluster) = cluster.as_ref().filter(|cluster| cluster.is_follower()) {
+        setup.follow(cluster)?;
+        return Ok(None);
     }
     survey.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
 
     let Setup { case, engine, .. } = &setup;
     let replayed = replayed(case, survey.span().unwrap_or(written), written);
     let records = case.records(&survey).map_err(bad_input)?;
-    let (mut workers, lifelines) = setup.workers(&args.cluster)?;
+    let (mut workers, lifelines) = setup.workers(cluster.as_ref())?;
     let staging = Staging::begin(&args.out)?;
     let hourly = args.issue.hourly_forecasts;
     let recorder = Recorder::new(engine.clone(), written, hourly, RecorderState::default());
-    let scribe = Arc::new(Scribe::new(recorder, TableFiles::new(staging.path())));
-    let helped = scribe.clone();
-    workers.chore = Arc::new(move || helped.help());
+    let writer = Arc::new(Writer::new(recorder, TableFiles::new(staging.path())));
+    let shared = writer.clone();
+    workers.chore = Arc::new(move || shared.write_one());
     let mut flow = Flow::start(engine.clone(), workers, Snapshot::default())?;
 
     let progress = terminal::progress_bar(replayed.steps(case.calendar.step_s()).count() as u64);
-    let hand_in = |results: Results| {
+    let write = |results: Results| {
         if let Event::Close { interval, .. } = results.event {
             progress.set_message(case.calendar.local(interval.start).date().to_string());
             progress.inc(1);
         }
-        scribe.hand_in(results)
+        writer.push(results)
     };
     for tick in ticks(Event::within(replayed, &case.calendar), records.peekable()) {
-        flow.send(tick.map_err(bad_input)?)?.into_iter().try_for_each(hand_in)?;
+        flow.send(tick.map_err(bad_input)?)?.into_iter().try_for_each(write)?;
     }
-    flow.flush()?.into_iter().try_for_each(hand_in)?;
+    flow.flush()?.into_iter().try_for_each(write)?;
     flow.finish()?;
-    let totals = scribe.finish()?;
+    let totals = writer.finish()?;
     lifelines.say_goodbye();
     progress.finish_and_clear();
 
@@ -106,13 +101,16 @@ pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
 
 /// From the first observation, to warm up, until the end of the last day that is written, which a
 /// hindsight policy schedules as a whole.
-fn replayed(case: &Case, observed: Span, written: Span) -> Span {
+fn replayed(case: &Case, observed: TimeRange, written: TimeRange) -> TimeRange {
     let last_day = case.calendar.day(written.end.plus_s(-1));
-    Span { start: case.calendar.hour(observed.start).start, end: last_day.end.min(observed.end) }
+    TimeRange {
+        start: case.calendar.hour(observed.start).start,
+        end: last_day.end.min(observed.end),
+    }
 }
 
 /// Dispatch starts early enough to fill the window of the scores, and for ramps to settle.
-fn dispatch_from(case: &Case, written: Span) -> Time {
+fn dispatch_from(case: &Case, written: TimeRange) -> Time {
     let warm_up_h = i64::from(case.settings.score_window_h) + 48;
     case.calendar.day(written.start.plus_hours(-warm_up_h)).start
 }

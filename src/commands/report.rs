@@ -1,8 +1,10 @@
 //! `ampstream report`: a result folder as one HTML file.
 
+use ampstream_report::page;
+use ampstream_results::REPORT;
+use ampstream_results::disk;
+
 use super::stored::StoredArgs;
-use crate::results::REPORT;
-use crate::{disk, report};
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -15,7 +17,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let (folder, layout) = args.stored.open()?;
-    let page = report::render(&folder, &layout, &args.lines)?;
+    let page = page::render(&folder, &layout, &args.lines)?;
     let path = folder.path.join(REPORT);
     disk::write_whole(&path, |file| file.write_all(page.as_bytes()))?;
     tracing::info!("the report is {}", path.display());

@@ -1,30 +1,23 @@
 //! `ampstream run`: the dataflow, fed from Kafka.
 
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use ampstream_case::Case;
-use ampstream_grid::{Span, Time};
-use ampstream_operators::{Flow, Options};
-use ampstream_stream::{Decoder, Intake, IntakeState, Output, Timing};
+use ampstream_live::{Config, Run};
+use ampstream_operators::setup::Cluster;
+use ampstream_results::bad_input;
+use ampstream_stream::Output;
 use anyhow::anyhow;
+use signal_hook::consts::{SIGINT, SIGTERM};
 
+use super::engine::{ClusterArgs, EngineArgs, IssueArgs, PolicyArgs};
+use super::kafka::KafkaArgs;
 use super::period::boundary;
-use crate::cluster::ClusterArgs;
-use crate::failure::{self, bad_input};
-use crate::kafka::{Connection, KafkaArgs, Sender, Source, Topics};
-use crate::live::{self, Health, Metrics, Outbox, Records, Service};
-use crate::results::{Layout, Recorder};
-use crate::setup::{EngineArgs, IssueArgs, PolicyArgs, Setup};
-use crate::terminal;
+use crate::{failure, terminal};
 
-const HOURLY_TOPICS: [Output; 3] =
-    [Output::Forecasts, Output::RatingSeries, Output::CableForecasts];
-const DEFAULT_LISTEN: &str = "127.0.0.1:9464";
-/// How long the broker may take to acknowledge before it counts as away.
-const SLOW_BROKER: Duration = Duration::from_secs(5);
 /// How long a follower that is told to stop waits for the first process to end the run.
 const FOLLOWER_GRACE: Duration = Duration::from_secs(8);
 
@@ -79,115 +72,46 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let health = Arc::new(Health::catching_signals()?);
+    let stop = catch_signals()?;
     let case = Case::open(&args.case).map_err(bad_input)?;
-    if args.revision_hours >= case.settings.score_window_h {
-        return Err(bad_input(format!(
-            "--revision-hours must be below the score window of {} hours",
-            case.settings.score_window_h
-        )));
-    }
-    let topics = args.outputs.clone().unwrap_or(Output::ALL.into());
-    let options = Options {
-        policies: args.policies.chosen(&case, true),
-        hourly_forecasts: args.issue.hourly_forecasts
-            || HOURLY_TOPICS.iter().any(|topic| topics.contains(topic)),
-        series: args.issue.series(topics.contains(&Output::RatingSeries)),
-        emergency: args.issue.issue_ratings || topics.contains(&Output::EmergencyRatings),
-        operated: args.policies.operated(),
-        revision_window_h: args.revision_hours,
-        ..Options::default()
-    };
-    let setup = Setup::new(case, &args.engine, options)?;
-    if args.cluster.is_follower() {
-        std::thread::spawn(move || leave_when_told(&health));
-        return setup.follow(&args.cluster);
-    }
-    lead(args, &setup, &health, topics)
-}
-
-fn lead(
-    args: &Args,
-    setup: &Setup,
-    health: &Arc<Health>,
-    outputs: Vec<Output>,
-) -> anyhow::Result<()> {
-    let Case { grid, calendar, .. } = &setup.case;
-    let from = boundary("--from", args.from.as_deref(), calendar)?;
-    let until = boundary("--until", args.until.as_deref(), calendar)?;
-    let connection = Connection::new(&args.kafka)?;
-    let topics = Topics::new(&connection)?;
-
-    let fresh = from.map(|time| IntakeState::starting_at(time, calendar)).unwrap_or_default();
-    let identity = setup.identity()?.with("topic prefix", &args.kafka.topic_prefix);
-    let (records, checkpoint) =
-        Records::open(&args.state, &args.out, identity, &Layout::of(grid), fresh)?;
-    if let Some(closed) = checkpoint.intake.closed() {
-        tracing::info!("carrying on from {}", closed.end);
-    }
-    let metrics = Metrics::new(args.metrics_lines)?;
-    match live::serve(
-        args.listen.as_deref().unwrap_or(DEFAULT_LISTEN),
-        metrics.registry.clone(),
-        health.clone(),
-    ) {
-        Err(error) if args.listen.is_none() => {
-            tracing::warn!("{error}; there are no metrics without --listen")
-        }
-        result => result?,
-    }
-
-    let (mut workers, lifelines) = setup.workers(&args.cluster)?;
-    let (stages, broker) = (metrics.engine.clone(), metrics.engine.clone());
-    workers.stopwatch = Arc::new(move |stage, time| stages.stage_took(stage, time));
-    let give_up = move |stuck| {
-        health.beat();
-        if stuck > SLOW_BROKER {
-            health.set_broker_reached(false);
-            broker.broker_reached(false);
-        }
-        stuck > SLOW_BROKER && health.should_stop()
-    };
-    let timing = Timing {
-        lateness_s: 60 * i64::from(args.lateness_minutes),
-        revision_window_h: args.revision_hours,
+    let cluster = args.cluster.cluster();
+    let config = Config {
+        choices: args.engine.choices(&args.policies, &args.issue),
+        cluster: cluster.clone(),
+        state: args.state.clone(),
+        out: args.out.clone(),
+        from: boundary("--from", args.from.as_deref(), &case.calendar)?,
+        until: boundary("--until", args.until.as_deref(), &case.calendar)?,
+        outputs: args.outputs.clone().unwrap_or(Output::ALL.into()),
+        lateness_minutes: args.lateness_minutes,
+        revision_hours: args.revision_hours,
         idle: args.idle_seconds,
-    };
-    let written = Span { end: until.unwrap_or(Time::PLAUSIBLE.end), ..Time::PLAUSIBLE };
-    let service = Service {
-        setup,
-        health,
-        topics,
-        source: Source::new(&connection)?,
-        intake: Intake::new(
-            Decoder::new(Arc::new(grid.clone())),
-            calendar.clone(),
-            timing,
-            checkpoint.intake.clone(),
-        ),
-        flow: Flow::start(setup.engine.clone(), workers, checkpoint.stages.clone())?,
-        outbox: Outbox { sender: Sender::new(&connection, give_up)?, topics: outputs },
-        recorder: Recorder::new(
-            setup.engine.clone(),
-            written,
-            args.issue.hourly_forecasts,
-            checkpoint.recorder.clone(),
-        ),
-        records,
-        metrics,
-        checkpoint,
         checkpoint_gap: args.checkpoint_seconds,
-        until,
-        silent: BTreeMap::new(),
+        listen: args.listen.clone(),
+        metrics_lines: args.metrics_lines,
     };
-    let summary = service.run()?;
-    lifelines.say_goodbye();
+    let run = Run::new(case, config)?;
+    if let Some(cluster) = cluster.filter(Cluster::is_follower) {
+        std::thread::spawn(move || leave_when_told(&stop));
+        return run.follow(&cluster);
+    }
+    let summary = run.lead(&args.kafka.connection()?, stop)?;
     Ok(summary.map_or(Ok(()), terminal::print)?)
 }
 
+/// From here on, SIGTERM and SIGINT set the flag. A second signal ends the process.
+fn catch_signals() -> std::io::Result<Arc<AtomicBool>> {
+    let stop = Arc::<AtomicBool>::default();
+    for signal in [SIGTERM, SIGINT] {
+        signal_hook::flag::register_conditional_shutdown(signal, 1, stop.clone())?;
+        signal_hook::flag::register(signal, stop.clone())?;
+    }
+    Ok(stop)
+}
+
 /// When a whole cluster is told to stop, its first process needs the others for a last checkpoint.
-fn leave_when_told(health: &Health) {
-    while !health.should_stop() {
+fn leave_when_told(stop: &AtomicBool) {
+    while !stop.load(Relaxed) {
         std::thread::sleep(Duration::from_millis(200));
     }
     std::thread::sleep(FOLLOWER_GRACE);

@@ -1,12 +1,9 @@
 //! The result folder that a command reads, and the case that may explain it.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use ampstream_case::Case;
-
-use crate::failure::bad_input;
-use crate::results::folder::Folder;
-use crate::results::{LAYOUT, Layout};
+use ampstream_results::Layout;
+use ampstream_results::folder::Folder;
 
 #[derive(clap::Args)]
 pub struct StoredArgs {
@@ -20,39 +17,6 @@ pub struct StoredArgs {
 
 impl StoredArgs {
     pub fn open(&self) -> anyhow::Result<(Folder, Layout)> {
-        let mut folder = Folder::open(&self.results)?;
-        let layout = match (folder.layout()?, &self.case) {
-            (Some(layout), _) => layout,
-            (None, Some(case)) => explain(&mut folder, case)?,
-            (None, None) => {
-                tracing::warn!(
-                    "there is no {LAYOUT}, so static ratings, positions and limits are left out; \
-                     --case supplies them"
-                );
-                return Ok((folder, Layout::default()));
-            }
-        };
-        let mut cables = folder.summary.cables.iter().map(|summary| &summary.cable);
-        if let Some(id) = cables.find(|id| layout.cable(id).is_none()) {
-            return Err(bad_input(format!(
-                "the results have a cable `{id}`, which their grid lacks"
-            )));
-        }
-        Ok((folder, layout))
+        Folder::open_with_layout(&self.results, self.case.as_deref())
     }
-}
-
-/// Takes from a case what the folder does not say.
-fn explain(folder: &mut Folder, path: &Path) -> anyhow::Result<Layout> {
-    let case = Case::open(path).map_err(bad_input)?;
-    if case.name != folder.summary.case {
-        return Err(bad_input(format!(
-            "the results are of the case `{}`, and {} is `{}`",
-            folder.summary.case,
-            path.display(),
-            case.name
-        )));
-    }
-    folder.summary.gate_closure_h = case.settings.gate_closure_h;
-    Ok(Layout::of(&case.grid))
 }

@@ -4,8 +4,7 @@ mod simulate;
 mod sweep;
 
 use ampstream_case::{Case, Names, listed, quoted};
-
-use crate::failure::bad_input;
+use ampstream_results::bad_input;
 
 #[derive(clap::Subcommand)]
 pub enum Task {

@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use ampstream_cable::{Ladder, MELTING_C, Model, catalogue};
 use ampstream_case::{Case, Table, quoted};
 use ampstream_grid::{Cable, Calendar, HOUR_S, Time};
+use ampstream_results::bad_input;
 
-use crate::failure::bad_input;
 use crate::terminal;
 
 const GREATEST_AMPS: f64 = 20_000.0;

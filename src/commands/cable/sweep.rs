@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use ampstream_cable::{Candidate, Link, Strategy, Sweep};
 use ampstream_case::{Case, quoted};
-use ampstream_grid::{Event, HOUR_S, Intervals, IntervalsState, Span, Tick, ticks};
+use ampstream_grid::{Event, HOUR_S, Intervals, IntervalsState, Tick, TimeRange, ticks};
+use ampstream_results::bad_input;
+use ampstream_results::text::{grouped, percent, table};
 use serde::Serialize;
 
 use crate::commands::period::PeriodArgs;
-use crate::failure::bad_input;
-use crate::terminal::{self, grouped, percent};
+use crate::terminal;
 
 const YEAR_H: f64 = 8760.0;
 
@@ -58,7 +59,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         (Intervals::new(grid, calendar, 0, 0), IntervalsState::default());
     let records = case.records(&survey).map_err(bad_input)?;
     let observed = records.filter(|record| !record.as_ref().is_ok_and(|r| r.issued.is_some()));
-    let span = Span { end: period.end, ..survey.span().unwrap_or(period) };
+    let span = TimeRange { end: period.end, ..survey.span().unwrap_or(period) };
     for tick in ticks(Event::within(span, calendar), observed.peekable()) {
         let Tick { records, event } = tick.map_err(bad_input)?;
         records.into_iter().for_each(|record| intervals.insert(&mut readings, record));
@@ -96,7 +97,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     })?)
 }
 
-fn warn_of_thin_evidence(period: Span, known_h: f64) {
+fn warn_of_thin_evidence(period: TimeRange, known_h: f64) {
     let unknown_h =
         (period.end.seconds_since(period.start) as f64 / HOUR_S as f64 - known_h).round();
     if unknown_h > 0.0 {
@@ -141,7 +142,7 @@ fn text(report: &Report) -> String {
     format!(
         "Cable {cable}, static rating {static_mw:.0} MW, from {from} to {to}.{synthetic}\n\n{}\n\n\
          * marks each strategy's best.\nBest: {}.\nBest that never passes a limit: {}.",
-        terminal::table(header, report.candidates.iter().map(row)),
+        table(header, report.candidates.iter().map(row)),
         named(report.best),
         report.best_within_limits.map_or("none".to_owned(), named),
     )

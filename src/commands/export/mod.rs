@@ -1,8 +1,6 @@
 //! `ampstream export`: results in other tools' formats.
 
-mod moment;
 mod openmetrics;
-mod proposal;
 mod trolie;
 
 #[derive(clap::Subcommand)]

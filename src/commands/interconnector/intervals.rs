@@ -4,11 +4,10 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use ampstream_case::{Case, Problems, Table};
-use ampstream_grid::{Quantile, Span, Time};
+use ampstream_grid::{Quantile, Time, TimeRange};
 use ampstream_interconnector::Interval;
-
-use crate::results;
-use crate::results::lines::is_actual;
+use ampstream_results as results;
+use ampstream_results::lines::is_actual;
 
 type Quantiles = [f64; Quantile::COUNT];
 
@@ -17,7 +16,7 @@ pub fn read(
     folder: &Path,
     case: &Case,
     line: &str,
-    period: Span,
+    period: TimeRange,
 ) -> Result<Vec<Interval>, Problems> {
     let ratings = ratings(&folder.join(results::Table::Ratings.file_name()), case, line)?;
     let forecasts = forecasts(&folder.join(results::Table::Forecasts.file_name()), case, line)?;

@@ -7,12 +7,12 @@ mod report;
 use std::path::PathBuf;
 
 use ampstream_case::{Case, Names, quoted};
-use ampstream_grid::{Line, Span};
+use ampstream_grid::{Line, TimeRange};
 use ampstream_interconnector::Study;
+use ampstream_results::bad_input;
 
 use self::report::Report;
 use super::period::between;
-use crate::failure::bad_input;
 use crate::terminal;
 
 #[derive(clap::Args)]
@@ -95,7 +95,7 @@ impl Args {
         }
     }
 
-    fn period(&self, case: &Case) -> anyhow::Result<Span> {
+    fn period(&self, case: &Case) -> anyhow::Result<TimeRange> {
         between(self.from.as_deref(), self.to.as_deref(), &case.calendar)
     }
 }

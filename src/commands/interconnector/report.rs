@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use ampstream_interconnector::{Comparison, Counts, Outcome};
+use ampstream_results::text::{grouped, table};
 use serde::Serialize;
-
-use crate::terminal::{self, grouped};
 
 const FORMAT: u32 = 1;
 
@@ -102,7 +101,7 @@ impl fmt::Display for Report<'_> {
                 row.hindsight.unwrap_or("none").into(),
             ]
         });
-        writeln!(f, "{}\n", terminal::table(header, rows))?;
+        writeln!(f, "{}\n", table(header, rows))?;
         self.notes().iter().try_for_each(|note| writeln!(f, "{note}"))
     }
 }

@@ -6,10 +6,10 @@ mod text;
 use std::path::PathBuf;
 
 use ampstream_import::matpower;
+use ampstream_results::bad_input;
 use serde::Serialize;
 
 use self::report::Report;
-use crate::failure::bad_input;
 use crate::terminal;
 
 #[derive(clap::Args)]

@@ -1,9 +1,9 @@
 //! An optimum in a few lines: its cost, its range of prices, and the branches that hold it back.
 
+use ampstream_results::text::table;
 use std::fmt;
 
 use super::report::{Branch, Optimum};
-use crate::terminal;
 
 /// A congestion price below this prints as 0.
 const LEAST_PER_MWH: f64 = 0.005;
@@ -38,7 +38,7 @@ impl fmt::Display for Optimum {
         }
         let header = ["branch", "from", "to", "flow MW", "rating MW", "price a MWh"];
         let rows = binding.iter().copied().take(BRANCHES_SHOWN).map(row);
-        write!(f, "\n\n{}", terminal::table(header, rows))?;
+        write!(f, "\n\n{}", table(header, rows))?;
         match binding.len().saturating_sub(BRANCHES_SHOWN) {
             0 => Ok(()),
             more => write!(f, "\n and {more} more: see --json"),

@@ -4,12 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use ampstream_case::{Case, Names, Problems, Table, listed};
-use ampstream_grid::{HOUR_S, Span, Time};
+use ampstream_grid::{HOUR_S, Time, TimeRange};
+use ampstream_results::text::grouped;
 use ampstream_verify::{Fate, Forecast, Level, Levels, Verifier, lead_h};
 use serde::Serialize;
 
 use super::selection::Selection;
-use crate::terminal::grouped;
 
 /// How many times its line's static rating a forecast may be, either side of zero.
 const GREATEST_MULTIPLE: f64 = 100.0;
@@ -138,7 +138,7 @@ impl<'a> Reader<'a> {
 
     fn row(&mut self, part: &mut Part, mva: &mut Vec<f64>, verifier: &mut Verifier) {
         let Some((issued, time)) = self.times(part) else { return };
-        let span = Span { start: time, end: time.plus_s(self.row_s) };
+        let span = TimeRange { start: time, end: time.plus_s(self.row_s) };
         let Some(span) = self.selection.of(issued, span) else {
             return self.rows.not_selected += 1;
         };

@@ -10,12 +10,12 @@ mod tidy;
 use std::path::{Path, PathBuf};
 
 use ampstream_case::{Case, Names, Table};
+use ampstream_results::bad_input;
 use ampstream_verify::Verifier;
 
 use self::forecasts::Reader;
 use self::report::{Grouping, Report};
 use self::selection::SelectionArgs;
-use crate::failure::bad_input;
 use crate::terminal;
 
 #[derive(clap::Args)]

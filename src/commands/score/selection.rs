@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use ampstream_grid::{Calendar, Span, Time};
+use ampstream_grid::{Calendar, Time, TimeRange};
 use ampstream_verify::lead_h;
 
 use crate::commands::period::between;
@@ -24,7 +24,7 @@ pub struct SelectionArgs {
 }
 
 pub struct Selection {
-    pub period: Span,
+    pub period: TimeRange,
     leads: Option<RangeInclusive<i64>>,
     issue_hour: Option<i8>,
     calendar: Calendar,
@@ -43,7 +43,7 @@ impl SelectionArgs {
 
 impl Selection {
     /// The part of a forecast's span that is to be scored, if any.
-    pub fn of(&self, issued: Time, span: Span) -> Option<Span> {
+    pub fn of(&self, issued: Time, span: TimeRange) -> Option<TimeRange> {
         let lead_h = lead_h(issued, span.start);
         span.overlap(self.period)
             .filter(|_| self.leads.as_ref().is_none_or(|leads| leads.contains(&lead_h)))

@@ -2,10 +2,10 @@
 
 use std::fmt;
 
+use ampstream_results::text::{grouped, table};
 use ampstream_verify::{Excursions, IntervalScores, QuantileScores, Scores};
 
 use super::report::Report;
-use crate::terminal::{grouped, table};
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

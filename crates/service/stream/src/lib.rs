@@ -22,8 +22,9 @@ pub use alerts::{Alerts, Condition, Conditions};
 pub use decode::{Decoded, Decoder};
 pub use input::{encode, encode_watermark};
 pub use intake::{Intake, IntakeState, Timing};
+pub use output::Output;
 pub use partition::PartitionId;
-pub use topics::{Input, Output};
+pub use topics::Input;
 
 /// A message to be sent.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,6 +1,8 @@
-//! The messages of the output topics. A repeat of a message has the same key.
+//! The output topics, and their messages. A repeat of a message has the same key.
 
 use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
 
 use ampstream_grid::{Grid, Quantile, RatingForecast, Time};
 use ampstream_issuing::tenth_below;
@@ -10,6 +12,86 @@ use serde::Serialize;
 pub use crate::dead_letter::{DeadLetter, Fault, Reason};
 use crate::fields::{Stamp, Version};
 use crate::{Condition, Message};
+
+/// A topic that the service writes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Output {
+    /// The ratings of each interval.
+    Ratings,
+    /// The rating forecast of each hour.
+    Forecasts,
+    /// The 240-hour rating series of each hour.
+    RatingSeries,
+    /// The emergency ratings of each interval.
+    EmergencyRatings,
+    /// Day-ahead schedules.
+    Schedules,
+    /// The dispatch of each interval.
+    Redispatch,
+    /// The margins that `cost-optimal` chose.
+    Margins,
+    /// What each export cable did in each interval.
+    CableStates,
+    /// What each may do, from each hour on.
+    CableForecasts,
+    /// Alerts as they are raised and cleared.
+    Alerts,
+    /// What late readings changed.
+    Revisions,
+    /// Input that was set aside.
+    DeadLetters,
+}
+
+impl Output {
+    /// Every output topic.
+    pub const ALL: [Self; 12] = [
+        Self::Ratings,
+        Self::Forecasts,
+        Self::RatingSeries,
+        Self::EmergencyRatings,
+        Self::Schedules,
+        Self::Redispatch,
+        Self::Margins,
+        Self::CableStates,
+        Self::CableForecasts,
+        Self::Alerts,
+        Self::Revisions,
+        Self::DeadLetters,
+    ];
+
+    /// The last part of its name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ratings => "ratings",
+            Self::Forecasts => "forecasts",
+            Self::RatingSeries => "rating-series",
+            Self::EmergencyRatings => "emergency-ratings",
+            Self::Schedules => "schedules",
+            Self::Redispatch => "redispatch",
+            Self::Margins => "margins",
+            Self::CableStates => "cable-states",
+            Self::CableForecasts => "cable-forecasts",
+            Self::Alerts => "alerts",
+            Self::Revisions => "revisions",
+            Self::DeadLetters => "dead-letters",
+        }
+    }
+}
+
+impl fmt::Display for Output {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "out.{}", self.name())
+    }
+}
+
+impl FromStr for Output {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        let unknown = || format!("the output topics are {}", Self::ALL.map(Self::name).join(", "));
+        Self::ALL.into_iter().find(|output| output.name() == name).ok_or_else(unknown)
+    }
+}
 
 /// The rating of every line in one interval. The key is `time`.
 #[derive(Serialize, JsonSchema)]
@@ -104,8 +186,8 @@ impl Alert {
     }
 }
 
-impl std::fmt::Display for Alert {
-    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+impl fmt::Display for Alert {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(
             f,
             "{} {}: {}",
@@ -154,8 +236,33 @@ pub fn revision(revision: &ampstream_grid::Revision<'_>) -> Message {
 
 #[cfg(test)]
 mod tests {
+    use schemars::schema_for;
+
     use super::*;
     use crate::decode::tests::grid;
+    use crate::schemas::assert_published;
+    use crate::{cables, dispatch, issued, margins};
+
+    #[test]
+    fn the_published_schemas_are_those_of_the_types() {
+        for topic in Output::ALL {
+            let schema = match topic {
+                Output::Ratings => schema_for!(Ratings<'_>),
+                Output::Forecasts => schema_for!(Forecast<'_>),
+                Output::RatingSeries => schema_for!(issued::Series<'_>),
+                Output::EmergencyRatings => schema_for!(issued::Emergencies<'_>),
+                Output::Schedules => schema_for!(dispatch::Schedule<'_>),
+                Output::Redispatch => schema_for!(dispatch::Redispatch<'_>),
+                Output::Margins => schema_for!(margins::Margins<'_>),
+                Output::CableStates => schema_for!(cables::CableState<'_>),
+                Output::CableForecasts => schema_for!(cables::CableForecast<'_>),
+                Output::Alerts => schema_for!(Alert),
+                Output::Revisions => schema_for!(Revision<'_>),
+                Output::DeadLetters => schema_for!(DeadLetter),
+            };
+            assert_published(&topic.to_string(), &schema);
+        }
+    }
 
     #[test]
     fn a_forecast_is_never_rounded_up() {

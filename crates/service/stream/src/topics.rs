@@ -1,7 +1,6 @@
-//! The topics, by their names without the deployment's prefix.
+//! The input topics, by their names without the deployment's prefix.
 
 use std::fmt;
-use std::str::FromStr;
 
 use ampstream_grid::{Record, Series};
 use serde::{Deserialize, Serialize};
@@ -39,85 +38,5 @@ impl Input {
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "in.{}", self.series.table(self.forecast).replace('_', "-"))
-    }
-}
-
-/// A topic that the service writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Output {
-    /// The ratings of each interval.
-    Ratings,
-    /// The rating forecast of each hour.
-    Forecasts,
-    /// The 240-hour rating series of each hour.
-    RatingSeries,
-    /// The emergency ratings of each interval.
-    EmergencyRatings,
-    /// Day-ahead schedules.
-    Schedules,
-    /// The dispatch of each interval.
-    Redispatch,
-    /// The margins that `cost-optimal` chose.
-    Margins,
-    /// What each export cable did in each interval.
-    CableStates,
-    /// What each may do, from each hour on.
-    CableForecasts,
-    /// Alerts as they are raised and cleared.
-    Alerts,
-    /// What late readings changed.
-    Revisions,
-    /// Input that was set aside.
-    DeadLetters,
-}
-
-impl Output {
-    /// Every output topic.
-    pub const ALL: [Self; 12] = [
-        Self::Ratings,
-        Self::Forecasts,
-        Self::RatingSeries,
-        Self::EmergencyRatings,
-        Self::Schedules,
-        Self::Redispatch,
-        Self::Margins,
-        Self::CableStates,
-        Self::CableForecasts,
-        Self::Alerts,
-        Self::Revisions,
-        Self::DeadLetters,
-    ];
-
-    /// The last part of its name.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Ratings => "ratings",
-            Self::Forecasts => "forecasts",
-            Self::RatingSeries => "rating-series",
-            Self::EmergencyRatings => "emergency-ratings",
-            Self::Schedules => "schedules",
-            Self::Redispatch => "redispatch",
-            Self::Margins => "margins",
-            Self::CableStates => "cable-states",
-            Self::CableForecasts => "cable-forecasts",
-            Self::Alerts => "alerts",
-            Self::Revisions => "revisions",
-            Self::DeadLetters => "dead-letters",
-        }
-    }
-}
-
-impl fmt::Display for Output {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "out.{}", self.name())
-    }
-}
-
-impl FromStr for Output {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let unknown = || format!("the output topics are {}", Self::ALL.map(Self::name).join(", "));
-        Self::ALL.into_iter().find(|output| output.name() == name).ok_or_else(unknown)
     }
 }

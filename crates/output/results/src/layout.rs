@@ -1,0 +1,87 @@
+//! `grid.json`: what a reader of the results needs to know of the case's assets.
+
+use std::fs;
+use std::path::Path;
+
+use ampstream_grid::Grid;
+use serde::{Deserialize, Serialize};
+
+/// The lines and cables of a result folder.
+#[derive(Default, Serialize, Deserialize)]
+pub struct Layout {
+    format: u32,
+    /// In the case's order.
+    pub lines: Vec<LineLayout>,
+    /// In the case's order.
+    pub cables: Vec<CableLimits>,
+}
+
+/// Of the lines in a folder without the file, only the names are known.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct LineLayout {
+    /// Its identifier.
+    pub line: String,
+    /// Its static rating.
+    pub static_mva: Option<f64>,
+    /// Where it starts.
+    pub from: Option<End>,
+    /// Where it ends.
+    pub to: Option<End>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct End {
+    bus: String,
+    lat: Option<f64>,
+    lon: Option<f64>,
+}
+
+/// A cable's thermal limits.
+#[derive(Clone, Serialize, Deserialize)]
+pub struct CableLimits {
+    /// Its identifier.
+    pub cable: String,
+    /// The hottest that its conductor may run.
+    pub max_conductor_c: f64,
+    /// The largest temperature drop across its insulation.
+    pub max_drop_k: f64,
+}
+
+impl Layout {
+    /// The layout of a grid.
+    pub fn of(grid: &Grid) -> Self {
+        let end = |bus: usize| {
+            let bus = &grid.buses[bus];
+            let (lat, lon) = bus.position.map(|at| (at.lat_deg, at.lon_deg)).unzip();
+            Some(End { bus: bus.id.clone(), lat, lon })
+        };
+        let lines = grid.lines.iter().map(|line| LineLayout {
+            line: line.id.clone(),
+            static_mva: Some(line.static_mva),
+            from: end(line.from_bus),
+            to: end(line.to_bus),
+        });
+        let cables = grid.cables.iter().map(|cable| CableLimits {
+            cable: cable.id.clone(),
+            max_conductor_c: cable.max_conductor_c,
+            max_drop_k: cable.max_drop_k,
+        });
+        Self { format: super::FORMAT, lines: lines.collect(), cables: cables.collect() }
+    }
+
+    /// Whether a folder has a file of this name that is something else.
+    pub fn is_foreign(folder: &Path) -> bool {
+        let json = fs::read(folder.join(super::LAYOUT));
+        json.is_ok_and(|json| serde_json::from_slice::<Self>(&json).is_err())
+    }
+
+    /// The content of the file.
+    pub fn to_json(&self) -> serde_json::Result<String> {
+        Ok(serde_json::to_string(self)? + "\n")
+    }
+
+    /// The limits of one cable.
+    pub fn cable(&self, id: &str) -> Option<&CableLimits> {
+        self.cables.iter().find(|limits| limits.cable == id)
+    }
+}
