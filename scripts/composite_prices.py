@@ -1,4 +1,4 @@
-"""Builds a composite `prices` table on the Texas case's calendar. See docs/interconnector.md.
+"""Builds a composite `prices` table on the Texas case's calendar. See docs/accuracy.md.
 
 No market ever had these prices together. The day-ahead prices and their forecasts are French and
 Belgian, of 2016, from epftoolbox by Lago and others. The balancing costs of both zones are Dutch,

@@ -1,4 +1,4 @@
-"""Rebuilds the Texas case from the published TX-123BT files. See docs/importing.md.
+"""Rebuilds the Texas case from the published TX-123BT files. See docs/accuracy.md.
 
 TX-123BT is by Lu, Li and others (doi 10.6084/m9.figshare.22144616), under CC BY 4.0.
 """

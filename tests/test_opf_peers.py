@@ -1,4 +1,4 @@
-"""The optimal power flow on whole libraries of files. See docs/opf.md."""
+"""The optimal power flow on whole libraries of files. See docs/accuracy.md."""
 
 import re
 from pathlib import Path

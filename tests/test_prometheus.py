@@ -36,7 +36,7 @@ def test_prometheus_scrapes_what_the_tables_say(
         assert query(expression) == [pytest.approx(value)], expression
     assert 0 < query("max(ampstream_line_loading_ratio)")[0] < 1 + 1e-6
 
-    manual = (ROOT / "docs" / "metrics.md").read_text()
+    manual = (ROOT / "docs" / "deploying.md").read_text()
     names = [
         line.split()[2] for line in service.metrics().splitlines() if line.startswith("# TYPE")
     ]

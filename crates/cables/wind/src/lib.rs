@@ -2,7 +2,7 @@
 //!
 //! A [`WindModel`] is a trained network on a runtime. It forecasts the wind, so one model serves
 //! any farm. A [`WindForecaster`] applies it to one farm: it keeps the farm's recent hours, learns
-//! from its own errors there, and turns the wind into power. `docs/wind.md` has the method.
+//! from its own errors there, and turns the wind into power. `docs/cables.md` has the method.
 
 mod card;
 mod correction;

@@ -1,7 +1,7 @@
 //! Measures quantile forecasts of ratings against the ratings that came.
 //!
 //! A [`Verifier`] takes forecasts one at a time and in any order, and gives [`Scores`] overall, by
-//! lead and by line. The metrics are defined in `docs/scoring.md`.
+//! lead and by line. The metrics are defined in `docs/models.md`.
 
 mod actuals;
 mod excursions;

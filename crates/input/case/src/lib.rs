@@ -1,7 +1,7 @@
 //! Reads and checks a case: a folder with `case.toml` and tables in CSV, Parquet or Excel files.
 //!
 //! [`Case::open`] reads the grid, [`Case::survey`] checks the series, and [`Case::records`]
-//! streams them in time order. The format is described in `docs/case-format.md`.
+//! streams them in time order. The format is described in `docs/cases.md`.
 //! [`Table`] reads any other such file by the same rules.
 
 mod advice;

@@ -1,4 +1,4 @@
-//! The sizes past which input is refused. `docs/case-format.md` lists them.
+//! The sizes past which input is refused. `docs/cases.md` lists them.
 
 /// Bytes in `case.toml`.
 pub(crate) const MANIFEST_BYTES: u64 = 1 << 20;

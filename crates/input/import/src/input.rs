@@ -9,7 +9,7 @@ use flate2::bufread::MultiGzDecoder;
 
 use crate::Error;
 
-/// Bytes in a file, once unpacked. `docs/importing.md` states it.
+/// Bytes in a file, once unpacked. `docs/cases.md` states it.
 const LIMIT_BYTES: u64 = 256 << 20;
 const GZIP_MAGIC: [u8; 2] = [0x1f, 0x8b];
 

@@ -1,4 +1,4 @@
-//! Brings grid files and weather downloads into a case. `docs/importing.md` describes the formats.
+//! Brings grid files and weather downloads into a case. `docs/cases.md` describes the formats.
 //!
 //! [`matpower::import`] makes a new case. [`isd_lite::read`] and [`open_meteo::read`] give the
 //! weather at [`Site`]s, which an [`Addition`] puts into a case. On bad input nothing is written.

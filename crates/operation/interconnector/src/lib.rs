@@ -2,7 +2,7 @@
 //!
 //! This is the study of Dupin, Michiorri and Kariniotakis, "Dynamic line rating day-ahead forecasts:
 //! cost benefit based selection of the optimal quantile". [`Stakes`] holds its two equations, and a
-//! [`Study`] compares its rules by their benefit. `docs/interconnector.md` describes both.
+//! [`Study`] compares its rules by their benefit. `docs/dispatch.md` describes both.
 
 mod prices;
 mod rule;

@@ -1,7 +1,7 @@
 //! One DC optimal power flow: the cheapest dispatch of a [`Network`], with its flows and prices.
 //!
 //! The problem is stated once, in bus angles and branch flows, and Clarabel solves it whole.
-//! `docs/opf.md` describes the model.
+//! `docs/dispatch.md` describes the model.
 //!
 //! ```
 //! use ampstream_opf::{Bounds, Branch, Bus, Network, Offer, Unit};

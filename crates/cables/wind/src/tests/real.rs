@@ -1,4 +1,4 @@
-//! The stage on real wind. These tests give the figures in `docs/wind.md`.
+//! The stage on real wind. These tests give the figures in `docs/accuracy.md`.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};

@@ -1,4 +1,4 @@
-//! The Prometheus metrics. `docs/metrics.md` lists them.
+//! The Prometheus metrics. `docs/deploying.md` lists them.
 
 mod cables;
 mod engine;
