@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::outages::Switchings;
 use crate::readings::Readings;
 use crate::{
-    Calendar, Grid, HOUR_S, Observed, OutagePlan, Record, Revised, Series, Time, TimeRange,
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Observed, OutagePlan, Record, Revised, Series,
+    Time, TimeRange,
 };
 
 /// The start of an hour, when forecasts are issued and schedules made.
@@ -142,6 +143,15 @@ impl Intervals {
 
     fn lines(&self) -> usize {
         self.assets[Series::Ratings as usize]
+    }
+}
+
+impl CarryOver for IntervalsState {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.readings.values_mut().for_each(|readings| readings.carry_over(change));
+        self.embargoed.iter_mut().for_each(|record| record.carry_over(change));
+        self.touched.values_mut().for_each(|observed| observed.carry_over(change));
+        self.switchings.carry_over(change);
     }
 }
 

@@ -5,6 +5,7 @@
 
 mod assets;
 mod calendar;
+mod change;
 mod injections;
 mod intervals;
 mod numbers;
@@ -16,6 +17,7 @@ mod quote;
 mod ratings;
 mod readings;
 mod record;
+mod renumbering;
 mod revision;
 mod series;
 mod tick;
@@ -26,6 +28,7 @@ pub use assets::{
     ALUMINIUM_PER_K, Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, Station,
 };
 pub use calendar::{Calendar, CalendarError};
+pub use change::{ByAsset, CarryOver, GridChange};
 pub use injections::{Basis, Injections};
 pub use intervals::{Closing, Intervals, IntervalsState, Opening};
 pub use numbers::{quantile_of, rounded_down};
@@ -37,6 +40,7 @@ pub use quote::quoted;
 pub use ratings::{Quantile, Rating, RatingForecast, Ratings, Source};
 pub use readings::STEADY_WIND;
 pub use record::{CableSensors, Observed, Quantity, Record, Weather};
+pub use renumbering::Renumbering;
 pub use revision::{Change, Revised, Revision};
 pub use series::Series;
 pub use tick::{Event, Tick, ticks};

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Record, Time, TimeRange};
+use crate::{CarryOver, GridChange, Record, Renumbering, Series, Time, TimeRange};
 
 /// What is out of service at any moment of an interval or a planned hour.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -122,10 +122,46 @@ impl Switchings {
     }
 }
 
+impl CarryOver for Outages {
+    fn carry_over(&mut self, change: &GridChange) {
+        for (out, assets) in
+            [(&mut self.lines, &change.lines), (&mut self.generators, &change.generators)]
+        {
+            *out = out.iter().filter_map(|&asset| assets.now(asset)).collect();
+            out.sort_unstable();
+        }
+    }
+}
+
+impl CarryOver for OutagePlan {
+    fn carry_over(&mut self, change: &GridChange) {
+        let channels = change.channels(Series::Outages);
+        let renumbered = |&(time, channel, on): &_| Some((time, channels.key(channel)?, on));
+        *self = Self {
+            lines: change.lines.count(),
+            out: self.out.iter().filter_map(|&channel| channels.key(channel)).collect(),
+            changes: self.changes.iter().filter_map(renumbered).collect(),
+        };
+    }
+}
+
+impl CarryOver for Switchings {
+    fn carry_over(&mut self, change: &GridChange) {
+        fn carry<V>(changes: &mut BTreeMap<(Time, u32), V>, channels: &Renumbering) {
+            let renumbered =
+                |((time, channel), value)| Some(((time, channels.key(channel)?), value));
+            *changes = std::mem::take(changes).into_iter().filter_map(renumbered).collect();
+        }
+        let channels = change.channels(Series::Outages);
+        channels.carry_keys(&mut self.settled);
+        carry(&mut self.reported, channels);
+        carry(&mut self.planned, channels);
+    }
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::Series;
 
     const LINES: usize = 2;
 

@@ -1,8 +1,12 @@
 //! The readings of one interval, and how several of them become one value.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
-use crate::{CableSensors, Observed, Outages, Quantity, Record, Series, Time, Weather};
+use crate::{
+    CableSensors, CarryOver, GridChange, Observed, Outages, Quantity, Record, Series, Time, Weather,
+};
 
 /// Wind whose directions average to a shorter unit vector than this counts as variable.
 /// Two readings 60° apart, which is where aviation reports draw the line, give 0.866.
@@ -10,12 +14,12 @@ pub const STEADY_WIND: f64 = 0.866;
 
 /// For each series and channel, its values by instant, in time order.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Readings([Vec<Vec<(Time, f64)>>; Series::ALL.len()]);
+pub(crate) struct Readings(BTreeMap<Series, Vec<Vec<(Time, f64)>>>);
 
 impl Readings {
     /// Adds or replaces a record's readings.
     pub(crate) fn upsert(&mut self, record: &Record) {
-        let channels = &mut self.0[record.series as usize];
+        let channels = self.0.entry(record.series).or_default();
         for &(channel, value) in &record.values {
             let channel = channel as usize;
             if channels.len() <= channel {
@@ -32,8 +36,10 @@ impl Readings {
     /// One value a channel: the lowest rating, since a line must be safe throughout the
     /// interval, and otherwise the mean, but for what [`CableSensors`] says.
     pub(crate) fn observed(&self, time: Time, assets: [usize; Series::ALL.len()]) -> Observed {
+        let by_series =
+            Series::ALL.map(|series| self.0.get(&series).map_or(&[][..], Vec::as_slice));
         let values = |series: Series, channel: usize| {
-            let readings = self.0[series as usize].get(channel).map_or(&[][..], Vec::as_slice);
+            let readings = by_series[series as usize].get(channel).map_or(&[][..], Vec::as_slice);
             readings.iter().map(|&(_, value)| value)
         };
         let each = |series: Series| {
@@ -71,6 +77,12 @@ impl Readings {
             cable_sensors: (0..assets[Series::CableSensors as usize]).map(sensors).collect(),
             outages: Outages::default(),
         }
+    }
+}
+
+impl CarryOver for Readings {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.0.iter_mut().for_each(|(&series, channels)| change.channels(series).carry(channels));
     }
 }
 
