@@ -1,4 +1,4 @@
-"""Writes a release's public paths and doc examples as Rust tests. See tests/formats/README.md.
+"""Writes a release's public paths and doc examples as Rust tests. See tests/released_api.
 
 It reads the source as rustfmt lays it out, with each item of a module at the start of a line.
 """
