@@ -3,7 +3,6 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use crate::Case;
 use crate::names::resembling;
 use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
@@ -108,13 +107,6 @@ impl Folder {
             let singular = || (stem == "bus").then_some("buses");
             Some((name.as_str(), resembling(&stem, TABLES).or_else(extended).or_else(singular)?))
         })
-    }
-}
-
-impl Case {
-    /// The file that holds one of its tables, such as `stations`, if there is one.
-    pub fn table_file(&self, table: &str) -> Result<Option<PathBuf>, Problems> {
-        Ok(Folder::list(&self.folder)?.table(table)?.map(|file| file.path))
     }
 }
 

@@ -87,11 +87,18 @@ impl Case {
 
     /// The same, with so many threads that each take a table at a time.
     pub fn survey_on(&self, threads: NonZeroUsize) -> Result<Survey, Problems> {
-        Survey::of(self, threads)
+        let mut survey = Survey::of(self, threads)?;
+        survey.warnings.extend(advice::on_series(&self.grid, &survey.tables));
+        Ok(survey)
     }
 
     /// Streams the records of all surveyed tables, in the order in which they were made.
     pub fn records(&self, survey: &Survey) -> Result<Records, Problems> {
         Records::of(self, survey)
+    }
+
+    /// The file that holds one of its tables, such as `stations`, if there is one.
+    pub fn table_file(&self, table: &str) -> Result<Option<PathBuf>, Problems> {
+        Ok(Folder::list(&self.folder)?.table(table)?.map(|file| file.path))
     }
 }

@@ -4,8 +4,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use crate::sun::Sunlight;
-use crate::{Conductor, cigre601, ieee738};
+use crate::Conductor;
 
 /// Whose equations give the heat terms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -91,33 +90,6 @@ pub struct HeatBalance {
     pub solar_gain_wm: f64,
     /// AC resistance.
     pub resistance_ohm_per_m: f64,
-}
-
-impl Wire {
-    /// Every term of the balance at `temp_c`.
-    #[inline]
-    pub fn heat_balance(&self, temp_c: f64, conditions: &Conditions) -> HeatBalance {
-        match self.standard {
-            Standard::Ieee738 => ieee738::heat_balance(self, temp_c, conditions),
-            Standard::Cigre601 => cigre601::heat_balance(self, temp_c, conditions),
-        }
-    }
-
-    /// What a cloudless sky sheds on its outline.
-    pub(crate) fn clear_sky_wm2(
-        &self,
-        sunlight: Option<Sunlight>,
-        sky: Sky,
-        elevation_m: f64,
-    ) -> f64 {
-        sunlight.map_or(0.0, |sun| match self.standard {
-            Standard::Ieee738 => {
-                ieee738::clear_sky_wm2(sun.sin_altitude.asin().to_degrees(), elevation_m)
-                    * sun.sin_incidence
-            }
-            Standard::Cigre601 => cigre601::clear_sky_wm2(sun, sky, elevation_m),
-        })
-    }
 }
 
 impl HeatBalance {

@@ -65,7 +65,7 @@ fn natural_convection_wm(diameter_m: f64, density_kg_m3: f64, rise_k: f64) -> f6
 }
 
 /// The temperature of the boundary layer (6).
-fn film_temp_c(temp_c: f64, air_temp_c: f64) -> f64 {
+pub(crate) fn film_temp_c(temp_c: f64, air_temp_c: f64) -> f64 {
     (temp_c + air_temp_c) / 2.0
 }
 

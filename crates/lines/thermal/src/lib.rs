@@ -14,6 +14,7 @@ mod rater;
 mod route;
 mod settings;
 mod site;
+mod standards;
 #[cfg(test)]
 mod standards_tests;
 mod stations;

@@ -32,6 +32,7 @@ use network::Network;
 pub use network::NetworkError;
 pub use policy::{Policy, UnknownPolicy};
 pub use real_time::RealTimeState;
+use security::Topology;
 pub use settings::{Settings, SettingsError};
 use topologies::Topologies;
 
@@ -92,22 +93,22 @@ impl Dispatcher {
 
     /// The island of each bus while these lines are out, numbered from 0 in the order of the buses.
     pub fn islands(&self, lines_out: &[usize]) -> Vec<usize> {
-        self.network(lines_out).island.clone()
+        self.topology(lines_out).network.island.clone()
     }
 
     /// The share of an injection at each bus that crosses `line` on its way to the first bus of
     /// the island, while these lines are out.
     pub fn shift_factors(&self, line: usize, lines_out: &[usize]) -> Vec<f64> {
-        self.network(lines_out).shift_factors([(line, 1.0)])
+        self.topology(lines_out).network.shift_factors([(line, 1.0)])
     }
 
     /// The lines whose loss would split an island. N-1 security leaves them out.
     pub fn bridges(&self) -> Vec<usize> {
-        let network = self.network(&[]);
-        (0..self.lines.len()).filter(|&line| network.detour(line).is_none()).collect()
+        let intact = self.topology(&[]);
+        (0..self.lines.len()).filter(|&line| intact.detour(line).is_none()).collect()
     }
 
-    fn network(&self, lines_out: &[usize]) -> Arc<Network> {
+    fn topology(&self, lines_out: &[usize]) -> Arc<Topology> {
         self.topologies.without(lines_out).unwrap_or_else(|| self.topologies.unconnected())
     }
 }

@@ -1,11 +1,8 @@
-//! The DC power flow: islands, flows and shift factors from one sparse factorisation.
-
-use std::sync::OnceLock;
+//! The DC power flow: islands, flows and shift factors (PTDFs) from one sparse factorisation.
 
 use ampstream_grid::Line;
 
 use crate::factors::Factors;
-use crate::security::Contingencies;
 
 /// A pivot this small beside the largest susceptance counts as zero.
 const SINGULAR_PIVOT: f64 = 1e-12;
@@ -56,7 +53,6 @@ pub(crate) struct Network {
     pub(crate) island: Vec<usize>,
     /// By island.
     pub(crate) references: Vec<usize>,
-    pub(crate) contingencies: OnceLock<Contingencies>,
     susceptance: Factors,
 }
 
@@ -101,7 +97,7 @@ impl Network {
         let susceptance = Factors::new(buses, entries)
             .filter(|factors| factors.pivots.iter().all(|d| d.abs() > SINGULAR_PIVOT * largest))
             .ok_or(NetworkError::Singular)?;
-        Ok(Self { branches, island, references, contingencies: OnceLock::new(), susceptance })
+        Ok(Self { branches, island, references, susceptance })
     }
 
     /// The flow on each line, for a net injection at each bus.

@@ -59,7 +59,7 @@ impl Dispatcher {
     /// A safe operation that needs no solver. It keeps the previous outputs, scales supply or load
     /// down until each island balances, and then scales both until no line is overloaded.
     pub(crate) fn hold(&self, period: &Period, previous_mw: Option<&Origins>) -> Operation {
-        let (network, island) = (&*period.network, &period.network.island);
+        let (network, island) = (&period.topology.network, &period.topology.network.island);
         let load_mw: Vec<f64> = period
             .injections
             .load_mw

@@ -61,7 +61,7 @@ impl<'a> Part<'a> {
         period: &'a Period<'a>,
         previous_mw: Option<&Origins>,
     ) -> (Self, Solver) {
-        let network = &period.network;
+        let network = &period.topology.network;
         let ranges = dispatcher.ranges(period, previous_mw);
         let (served_mw, output_mw) = untaken(period, &ranges);
         let base_mw = dispatcher.injections_mw(&served_mw, &output_mw);
@@ -117,7 +117,7 @@ impl<'a> Part<'a> {
                 Supplier::Load => served_mw[offer.bus] -= taken_mw,
             }
         }
-        let (network, load_mw) = (&self.period.network, &self.period.injections.load_mw);
+        let (network, load_mw) = (&self.period.topology.network, &self.period.injections.load_mw);
         self.operation = self.dispatcher.operation(network, load_mw, &served_mw, output_mw);
     }
 
@@ -133,7 +133,7 @@ impl<'a> Part<'a> {
         let mut corridors = Vec::new();
         let batch = LINES_PER_ROUND + self.limits.len() / 2;
         for (_, limit) in violated {
-            let corridor = self.period.network.branches[limit.line].corridor();
+            let corridor = self.period.topology.network.branches[limit.line].corridor();
             if corridors.len() < batch && !corridors.contains(&corridor) {
                 corridors.push(corridor);
                 self.add_limit(solver, limit);
@@ -154,12 +154,12 @@ impl<'a> Part<'a> {
     }
 
     fn violated_emergency_limits(&mut self, solver: &Solver) -> Vec<(f64, Limit)> {
-        let (network, flow_mw) = (&self.period.network, &self.operation.flow_mw);
+        let (topology, flow_mw) = (&self.period.topology, &self.operation.flow_mw);
         self.overloads = self.period.overloads(flow_mw);
         let violation = |&Overload { line, outage, excess_mw }: &Overload| {
             let excused_mw = self.excuses.get(&line).map_or(0.0, |&column| solver.level_mw(column));
             let excess_mw = Some(excess_mw - excused_mw).filter(|&mw| mw > DUST_MW)?;
-            let factor = network.outage_factor(line, outage);
+            let factor = topology.outage_factor(line, outage);
             let sign = (flow_mw[line] + factor * flow_mw[outage]).signum();
             let limit = Limit { line, outage: Some((outage, factor)), sign };
             (!self.has_row(limit)).then_some((excess_mw, limit))
@@ -172,7 +172,7 @@ impl<'a> Part<'a> {
     }
 
     fn add_limit(&mut self, solver: &mut Solver, limit: Limit) {
-        let shift = self.period.network.shift_factors(limit.flows(1.0));
+        let shift = self.period.topology.network.shift_factors(limit.flows(1.0));
         let base_flow_mw: f64 = shift.iter().zip(&self.base_mw).map(|(x, mw)| x * mw).sum();
         let emergency_mva = limit.outage.and(self.period.emergency_mva);
         let limit_mva = emergency_mva.unwrap_or(self.period.limit_mva)[limit.line];
@@ -218,7 +218,8 @@ impl<'a> Part<'a> {
     }
 
     fn nodal_prices(&self, solver: &Solver, binding: &[(Limit, f64)]) -> Vec<f64> {
-        let (network, most) = (&self.period.network, self.dispatcher.settings.shed_cost_per_mwh);
+        let (network, most) =
+            (&self.period.topology.network, self.dispatcher.settings.shed_cost_per_mwh);
         let charges = network.shift_factors(binding.iter().flat_map(|&(limit, y)| limit.flows(y)));
         let energy = |island: usize| 0.0 - solver.shadow_price(self.first_row + island);
         let price = |(&island, charge): (&usize, f64)| (energy(island) - charge).clamp(-most, most);
@@ -226,7 +227,7 @@ impl<'a> Part<'a> {
     }
 
     fn congestion_prices(&self, binding: &[(Limit, f64)]) -> Vec<f64> {
-        let branches = &self.period.network.branches;
+        let branches = &self.period.topology.network.branches;
         let full: Vec<usize> = (0..branches.len())
             .filter(|&l| self.operation.flow_mw[l].abs() >= self.period.limit_mva[l] - TOLERANCE_MW)
             .filter(|&l| branches[l].is_in_service())
@@ -250,7 +251,7 @@ impl<'a> Part<'a> {
 impl Period<'_> {
     /// With N-1 security, the lines that these flows leave insecure.
     pub(crate) fn overloads(&self, flow_mw: &[f64]) -> Vec<Overload> {
-        self.emergency_mva.map_or_else(Vec::new, |mva| self.network.overloads(flow_mw, mva))
+        self.emergency_mva.map_or_else(Vec::new, |mva| self.topology.overloads(flow_mw, mva))
     }
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ampstream_grid::{Generator, GeneratorKind, HOUR_S, Injections, Time};
 
 use crate::Dispatcher;
-use crate::network::Network;
+use crate::security::Topology;
 use crate::solver::{DUST_MW, TOLERANCE_MW};
 
 /// The output from which each generator ramps: none for a unit that was out of service.
@@ -19,8 +19,8 @@ pub(crate) struct Period<'a> {
     /// By line, with N-1 security.
     pub(crate) emergency_mva: Option<&'a [f64]>,
     /// The lines in service.
-    pub(crate) network: Arc<Network>,
-    /// Whether the outages leave flows undefined. `network` then has no line in service.
+    pub(crate) topology: Arc<Topology>,
+    /// Whether the outages leave flows undefined. `topology` then has no line in service.
     pub(crate) is_singular: bool,
     /// In real time, the outputs from which it costs extra to move.
     pub(crate) scheduled_mw: Option<&'a [f64]>,
@@ -131,13 +131,13 @@ impl Dispatcher {
         limit_mva: &'a [f64],
         emergency_mva: Option<&'a [f64]>,
     ) -> Period<'a> {
-        let network = self.topologies.without(&injections.outages.lines);
+        let topology = self.topologies.without(&injections.outages.lines);
         Period {
             injections,
             limit_mva,
             emergency_mva,
-            is_singular: network.is_none(),
-            network: network.unwrap_or_else(|| self.topologies.unconnected()),
+            is_singular: topology.is_none(),
+            topology: topology.unwrap_or_else(|| self.topologies.unconnected()),
             scheduled_mw: None,
             length_h: 1.0,
         }

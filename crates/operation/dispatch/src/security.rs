@@ -1,8 +1,10 @@
-//! The flows after the loss of one line, from line outage distribution factors.
+//! The flows after the loss of one line, from line outage distribution factors (LODFs).
 //!
 //! The factors of all pairs of lines would not fit in memory. Each line keeps those of the few
 //! outages that affect it most, and a bound on all the others. Only where that bound leaves room
 //! for an overload are its other factors computed again, so no overload is missed.
+
+use std::sync::OnceLock;
 
 use crate::Overload;
 use crate::network::Network;
@@ -14,9 +16,16 @@ const KEPT: usize = 32;
 /// If less than this share of a transfer between a line's ends avoids the line, it is a bridge.
 const LEAST_DETOUR: f64 = 1e-8;
 
+/// The network under one set of outages, with the LODFs of further ones once they are asked for.
 #[derive(Debug)]
-pub(crate) struct Contingencies {
-    /// By line, the inverse of its [`Network::detour`]; zero if its loss is no contingency.
+pub(crate) struct Topology {
+    pub(crate) network: Network,
+    contingencies: OnceLock<Contingencies>,
+}
+
+#[derive(Debug)]
+struct Contingencies {
+    /// By line, the inverse of its [`Topology::detour`]; zero if its loss is no contingency.
     gains: Vec<f64>,
     /// By line.
     exposures: Vec<Exposure>,
@@ -31,12 +40,16 @@ struct Exposure {
     rest_mw: f64,
 }
 
-impl Network {
+impl Topology {
+    pub(crate) fn new(network: Network) -> Self {
+        Self { network, contingencies: OnceLock::new() }
+    }
+
     /// The share of a transfer between a line's ends that takes other paths. `None` for a line
     /// that is out, or whose loss would split its island or leave the flows undefined.
     pub(crate) fn detour(&self, line: usize) -> Option<f64> {
-        let branch = Some(&self.branches[line]).filter(|branch| branch.is_in_service())?;
-        let share = 1.0 - branch.across(&self.shift_factors([(line, 1.0)]));
+        let branch = Some(&self.network.branches[line]).filter(|branch| branch.is_in_service())?;
+        let share = 1.0 - branch.across(&self.network.shift_factors([(line, 1.0)]));
         (share.abs() > LEAST_DETOUR).then_some(share)
     }
 
@@ -76,7 +89,7 @@ impl Network {
 
     fn contingencies(&self) -> &Contingencies {
         self.contingencies.get_or_init(|| {
-            let lines = 0..self.branches.len();
+            let lines = 0..self.network.branches.len();
             let gains: Vec<f64> =
                 lines.clone().map(|line| self.detour(line).map_or(0.0, f64::recip)).collect();
             Contingencies { exposures: lines.map(|l| self.exposure(l, &gains)).collect(), gains }
@@ -99,8 +112,9 @@ impl Network {
 
     /// The factor of each outage on one line.
     fn outage_factors(&self, line: usize, gains: &[f64]) -> Vec<f64> {
-        let shift = self.shift_factors([(line, 1.0)]);
+        let shift = self.network.shift_factors([(line, 1.0)]);
         let mut factors: Vec<f64> = self
+            .network
             .branches
             .iter()
             .zip(gains)
@@ -112,6 +126,6 @@ impl Network {
 
     /// A yardstick for a line's flow. Any would be right, and a typical flow screens best.
     fn nominal_mw(&self, line: usize) -> f64 {
-        self.branches[line].static_mva.clamp(1.0, 1e4)
+        self.network.branches[line].static_mva.clamp(1.0, 1e4)
     }
 }

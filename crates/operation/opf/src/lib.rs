@@ -32,6 +32,7 @@
 //! # Ok::<(), ampstream_opf::Failure>(())
 //! ```
 
+mod bounds;
 mod diagnosis;
 mod formulation;
 mod islands;
@@ -40,7 +41,8 @@ mod offer;
 mod program;
 mod solution;
 
+pub use crate::bounds::Bounds;
 pub use crate::diagnosis::{Excess, Infeasibility};
-pub use crate::network::{Bounds, Branch, Bus, Link, Network, Unit};
+pub use crate::network::{Branch, Bus, Link, Network, Unit};
 pub use crate::offer::{Block, Offer};
 pub use crate::solution::{Failure, Solution};

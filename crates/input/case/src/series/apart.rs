@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ampstream_grid::{Record, Series};
 
 use super::order::Ordered;
-use super::rows::Source;
+use super::source::Source;
 use crate::folder::Folder;
 use crate::table::TableFile;
 use crate::{Case, Problems};

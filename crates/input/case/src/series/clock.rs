@@ -1,36 +1,8 @@
-//! Turning the times in a table into instants, across changes of the clock.
+//! Placing the rows of a series in the hour that the clocks repeat.
 
 use ampstream_grid::Time;
-use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
-use crate::table::Stamp;
-
-/// The instants that a stamp may mean: the same one twice, unless the clock repeats it.
-pub(crate) type Candidates = [Time; 2];
-
-pub(crate) fn candidates(stamp: Stamp, zone: &TimeZone) -> Result<Candidates, String> {
-    let candidates = match stamp {
-        Stamp::Instant(time) => Some([time; 2]),
-        Stamp::Local(clock) => {
-            let at = |offset: Offset| offset.to_timestamp(clock).ok().map(Time::from);
-            match zone.to_ambiguous_timestamp(clock).offset() {
-                AmbiguousOffset::Unambiguous { offset } => at(offset).map(|time| [time; 2]),
-                AmbiguousOffset::Fold { before, after } => {
-                    at(before).zip(at(after)).map(Into::into)
-                }
-                AmbiguousOffset::Gap { .. } => {
-                    return Err(format!(
-                        "the clocks of the case's time zone skip {clock}: if the table ignores \
-                         daylight saving, give its times an offset"
-                    ));
-                }
-            }
-        }
-    };
-    candidates
-        .filter(|&[time, _]| Time::PLAUSIBLE.contains(time))
-        .ok_or_else(|| "is not in the years 1900 to 2199".to_owned())
-}
+use crate::table::Candidates;
 
 /// Tells the two passes through a repeated hour apart by the order of the rows.
 ///

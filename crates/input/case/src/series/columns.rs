@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use ampstream_grid::{GeneratorKind, Quantity, Series};
 
-use super::rows::Source;
+use super::source::Source;
 use crate::names::{Names, resembling};
 use crate::problems::{listed, quoted};
 use crate::table::Table;

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use ampstream_grid::Record;
 
 use super::order::Ordered;
-use super::rows::Source;
+use super::source::Source;
 use super::survey::Survey;
 use crate::{Case, Problems};
 

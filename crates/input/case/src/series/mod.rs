@@ -1,13 +1,14 @@
 //! The series tables: their [`rows`] are put in [`order`], and then surveyed or merged.
 
 mod apart;
-pub(crate) mod clock;
+mod clock;
 mod columns;
 mod gaps;
 mod gridless;
 mod merge;
 mod order;
 mod rows;
+mod source;
 mod survey;
 
 pub use merge::Records;

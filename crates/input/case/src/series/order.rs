@@ -6,7 +6,8 @@ use std::vec;
 
 use ampstream_grid::{Record, Time};
 
-use super::rows::{Row, Rows, Source};
+use super::rows::{Row, Rows};
+use super::source::Source;
 use crate::limits;
 use crate::problems::Problems;
 

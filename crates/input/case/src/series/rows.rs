@@ -5,21 +5,13 @@ use std::sync::Arc;
 use ampstream_grid::{Grid, Record, Series, plausible};
 use jiff::tz::TimeZone;
 
-use super::clock::{self, Candidates, Sequences};
+use super::clock::Sequences;
 use super::columns::{asset_columns, asset_table, key_columns, quantity_columns};
+use super::source::Source;
 use crate::limits;
 use crate::names::Names;
 use crate::problems::{Problems, quoted};
-use crate::table::{Layout, Table, TableFile};
-
-/// A series table, and all that it takes to read it.
-pub(super) struct Source {
-    pub file: TableFile,
-    pub series: Series,
-    pub is_forecast: bool,
-    pub grid: Arc<Grid>,
-    pub zone: TimeZone,
-}
+use crate::table::{Candidates, Layout, Table};
 
 /// A record that has readings, and the row that it comes from.
 pub(super) struct Row {
@@ -144,7 +136,7 @@ impl Rows {
 
     fn candidates(&mut self, column: usize) -> Option<Candidates> {
         let stamp = self.table.stamp(column)?;
-        clock::candidates(stamp, &self.zone).map_or_else(|e| self.table.refuse(column, e), Some)
+        stamp.candidates(&self.zone).map_or_else(|e| self.table.refuse(column, e), Some)
     }
 
     /// The asset that a row of a long table names, in just one of the key columns.

@@ -8,11 +8,12 @@ use ampstream_grid::{Calendar, Series, Time, TimeRange};
 
 use super::gaps::{self, Stretches};
 use super::order::Ordered;
-use super::rows::{Row, Source};
+use super::rows::Row;
+use super::source::Source;
+use crate::Case;
 use crate::folder::Folder;
 use crate::problems::Problems;
 use crate::table::TableFile;
-use crate::{Case, advice};
 
 /// What the series tables of a case hold, all of which has been checked.
 #[derive(Clone, Debug)]
@@ -88,8 +89,8 @@ impl Survey {
         }
         let periodic = tables.iter().filter(|table| table.series.is_periodic());
         let observations = periodic.clone().filter(|table| !table.is_forecast);
-        problems.absorb(gaps::check(observations).and_then(|()| gaps::check(periodic)));
-        warnings.extend(advice::on_series(&grid, &tables));
+        let observations = gaps::check(observations.map(|table| &table.stretches));
+        problems.absorb(observations.and_then(|()| gaps::check(periodic.map(|t| &t.stretches))));
         problems.or(Self { tables, warnings })
     }
 }
@@ -128,7 +129,7 @@ fn survey(
 ) -> Result<(TableSurvey, Verdict), Problems> {
     let mut ordered = Ordered::open(source, is_in_order)?;
     let mut span = None;
-    let mut stretches = Stretches::default();
+    let mut stretches = Stretches::new(source);
     // A slot is an interval of an observed series, or a time in an issue of a forecast.
     let mut last_slot: Vec<Option<Time>> = vec![None; source.series.channels(&source.grid)];
     let (mut records, mut filled) = (0u64, 0u64);

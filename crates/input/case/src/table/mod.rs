@@ -26,10 +26,9 @@ pub(crate) use self::file::{Format, TableFile};
 pub use self::formula::inert;
 pub(crate) use self::header::Layout;
 use self::number::{DecimalMark, Numeral};
-pub(crate) use self::stamp::Stamp;
+pub(crate) use self::stamp::{Candidates, Stamp};
 use self::stamp::{DateOrder, Spelling};
 use crate::problems::{Problem, Problems, quoted};
-use crate::series::clock;
 
 /// What people and programs write in a cell that has no value.
 const MISSING: [&str; 11] =
@@ -301,7 +300,7 @@ impl Table {
     /// The cell as a time, which must be there. One without an offset is on the calendar's clock,
     /// and is refused in an hour that the clock skips or repeats.
     pub fn time(&mut self, column: usize, calendar: &Calendar) -> Option<Time> {
-        match clock::candidates(self.stamp(column)?, calendar.zone()) {
+        match self.stamp(column)?.candidates(calendar.zone()) {
             Ok([first, second]) if first == second => Some(first),
             Ok(_) => {
                 self.refuse(column, "is in the hour that the clocks repeat: give it an offset")

@@ -4,7 +4,7 @@ use ampstream_grid::Time;
 use jiff::civil;
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::fmt::temporal::{DateTimeParser, Pieces};
-use jiff::tz::Offset;
+use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
 
 const PLAIN_DATES: [&str; 10] = [
     "%Y-%m-%d",
@@ -31,12 +31,40 @@ pub(crate) enum Stamp {
     Local(civil::DateTime),
 }
 
+/// The instants that a stamp may mean: the same one twice, unless the clock repeats it.
+pub(crate) type Candidates = [Time; 2];
+
 impl Stamp {
     fn new(clock: civil::DateTime, offset: Option<Offset>) -> Option<Self> {
         match offset {
             Some(offset) => Some(Self::Instant(offset.to_timestamp(clock).ok()?.into())),
             None => Some(Self::Local(clock)),
         }
+    }
+
+    /// What it may mean in a time zone.
+    pub fn candidates(self, zone: &TimeZone) -> Result<Candidates, String> {
+        let candidates = match self {
+            Self::Instant(time) => Some([time; 2]),
+            Self::Local(clock) => {
+                let at = |offset: Offset| offset.to_timestamp(clock).ok().map(Time::from);
+                match zone.to_ambiguous_timestamp(clock).offset() {
+                    AmbiguousOffset::Unambiguous { offset } => at(offset).map(|time| [time; 2]),
+                    AmbiguousOffset::Fold { before, after } => {
+                        at(before).zip(at(after)).map(Into::into)
+                    }
+                    AmbiguousOffset::Gap { .. } => {
+                        return Err(format!(
+                            "the clocks of the case's time zone skip {clock}: if the table \
+                             ignores daylight saving, give its times an offset"
+                        ));
+                    }
+                }
+            }
+        };
+        candidates
+            .filter(|&[time, _]| Time::PLAUSIBLE.contains(time))
+            .ok_or_else(|| "is not in the years 1900 to 2199".to_owned())
     }
 }
 
