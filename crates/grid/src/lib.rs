@@ -21,6 +21,8 @@ mod record;
 mod renumbering;
 mod revision;
 mod series;
+#[doc(hidden)]
+pub mod settings;
 mod tick;
 mod time;
 mod track;

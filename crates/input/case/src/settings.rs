@@ -3,6 +3,7 @@
 use std::io::Read;
 use std::path::Path;
 
+use ampstream_grid::settings::{dispatch, margins};
 use ampstream_grid::{Calendar, CalendarError};
 use serde::{Deserialize, Serialize};
 use toml::de::{DeTable, Deserializer};
@@ -40,13 +41,13 @@ pub struct Settings {
     pub rating: ampstream_thermal::Settings,
     /// The `[dispatch]` section.
     #[serde(default)]
-    pub dispatch: ampstream_dispatch::Settings,
+    pub dispatch: dispatch::Settings,
     /// The `[cables]` section.
     #[serde(default)]
     pub cables: ampstream_cable::Settings,
     /// The `[margins]` section.
     #[serde(default)]
-    pub margins: ampstream_margins::Settings,
+    pub margins: margins::Settings,
 }
 
 fn number<const N: u32>() -> u32 {

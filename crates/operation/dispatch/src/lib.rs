@@ -15,13 +15,14 @@ mod period;
 mod policy;
 mod real_time;
 mod security;
-mod settings;
 mod solver;
 mod topologies;
 mod window;
 
 use std::sync::Arc;
 
+#[doc(inline)]
+pub use ampstream_grid::settings::dispatch::{Settings, SettingsError};
 use ampstream_grid::{Calendar, Generator, Grid, Line};
 
 pub use day_ahead::DayAheadState;
@@ -33,7 +34,6 @@ pub use network::NetworkError;
 pub use policy::{Policy, UnknownPolicy};
 pub use real_time::RealTimeState;
 use security::Topology;
-pub use settings::{Settings, SettingsError};
 use topologies::Topologies;
 
 /// Both stages of dispatch for one grid. No call affects another, so all policies and workers share it.

@@ -11,17 +11,17 @@ mod load;
 mod messages;
 mod past;
 mod ridge;
-mod settings;
 #[cfg(test)]
 mod tests;
 
 use ampstream_dispatch::{DayAheadState, Dispatcher, Outlook, Schedule};
+#[doc(inline)]
+pub use ampstream_grid::settings::margins::{Settings, SettingsError};
 use ampstream_grid::{Calendar, Generator, Grid, Line, RatingForecast};
 
 use load::Balance;
 pub use load::HedgerState;
 pub use messages::{HedgedHour, HourMargins, LineMargin, LoadMargin, Margins};
-pub use settings::{Settings, SettingsError};
 
 /// Chooses the margins for one grid.
 ///

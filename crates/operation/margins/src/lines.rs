@@ -31,7 +31,8 @@ impl Hedger {
         injections: &Injections,
         forecast: &RatingForecast,
     ) -> Vec<LineMargin> {
-        let allowed: Vec<Quantile> = self.settings.allowed().collect();
+        let within_cap = |quantile: &Quantile| quantile.level() <= self.settings.risk_cap;
+        let allowed: Vec<Quantile> = Quantile::all().take_while(within_cap).collect();
         let (Some(forecasts), Some(&lowest), Some(&cap)) =
             (forecast.at(injections.time), allowed.first(), allowed.last())
         else {

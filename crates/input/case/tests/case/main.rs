@@ -2,6 +2,7 @@
 
 mod assets;
 mod csv;
+mod dependencies;
 mod offshore;
 mod parquet;
 mod series;

@@ -1,7 +1,8 @@
-//! What the operator decides.
+//! The risk cap and the options of the cost-optimal policy.
 
-use ampstream_grid::Quantile;
 use serde::{Deserialize, Serialize};
+
+use crate::Quantile;
 
 /// The `[margins]` table of `case.toml`.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -33,13 +34,8 @@ pub struct SettingsError(f64);
 impl Settings {
     /// Checks that the cap can be kept.
     pub fn validate(&self) -> Result<(), SettingsError> {
-        let is_kept = self.risk_cap <= 1.0 && self.allowed().next().is_some();
+        let is_kept = self.risk_cap <= 1.0 && Quantile::all().any(|q| q.level() <= self.risk_cap);
         is_kept.then_some(()).ok_or(SettingsError(self.risk_cap))
-    }
-
-    /// The forecast quantiles within the cap, lowest first.
-    pub(crate) fn allowed(&self) -> impl Iterator<Item = Quantile> {
-        Quantile::all().take_while(|quantile| quantile.level() <= self.risk_cap)
     }
 }
 
