@@ -1,6 +1,7 @@
 //! The things that a grid is made of.
 
 use serde::{Deserialize, Serialize};
+use strum::EnumString;
 
 use crate::{Cable, Farm, Position, rounded_down};
 
@@ -122,7 +123,8 @@ pub struct LineSpan {
 }
 
 /// Whether a unit follows orders or the weather.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum GeneratorKind {
     /// Runs anywhere between its limits, subject to its ramp.
     #[default]

@@ -1,11 +1,15 @@
 //! Load and renewable output, without gaps.
 
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 use crate::{Outages, Time};
 
 /// What the load or renewable output of an interval rests on, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Basis {
     /// Observations.
     Observed,
@@ -20,12 +24,7 @@ pub enum Basis {
 impl Basis {
     /// Its name in results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Observed => "observed",
-            Self::Forecast => "forecast",
-            Self::Persistence => "persistence",
-            Self::Unknown => "unknown",
-        }
+        self.into()
     }
 }
 

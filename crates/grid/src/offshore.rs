@@ -1,6 +1,7 @@
 //! Offshore wind farms, and the HVDC cables that export their power.
 
 use serde::{Deserialize, Serialize};
+use strum::EnumString;
 
 /// A buried HVDC link, described at the hottest place on its route.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -48,7 +49,8 @@ pub struct Layer {
 }
 
 /// What a layer is for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, EnumString)]
+#[strum(serialize_all = "kebab-case")]
 pub enum LayerRole {
     /// Carries the current.
     Conductor,

@@ -3,11 +3,26 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::{HOUR_S, Time, TimeRange};
 
 /// What a rating rests on, best first. Missing input moves a line down this chain.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Source {
     /// The line's own sensors.
     Measured,
@@ -23,18 +38,11 @@ pub enum Source {
 
 impl Source {
     /// Every source, best first.
-    pub const ALL: [Self; 5] =
-        [Self::Measured, Self::Weather, Self::Ambient, Self::Seasonal, Self::Static];
+    pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
     /// Its name in results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Measured => "measured",
-            Self::Weather => "weather",
-            Self::Ambient => "ambient",
-            Self::Seasonal => "seasonal",
-            Self::Static => "static",
-        }
+        self.into()
     }
 
     /// Whether the rating stands in for one that is unknown. Nothing is learnt from such a

@@ -3,11 +3,12 @@
 use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
+use strum::VariantArray;
 
 use crate::{Series, Time};
 
 /// Something that a weather station measures.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub enum Quantity {
     /// Air temperature.
     AirTempC,
@@ -21,8 +22,7 @@ pub enum Quantity {
 
 impl Quantity {
     /// Every quantity, in channel order.
-    pub const ALL: [Self; 4] =
-        [Self::AirTempC, Self::WindSpeedMs, Self::WindFromDeg, Self::SolarWm2];
+    pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
     /// The name of its column.
     pub fn name(self) -> &'static str {

@@ -1,12 +1,27 @@
 //! The kinds of input series, and how their channels are numbered.
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 use crate::Grid;
 
 /// A kind of time series. Each is a vector of channels: for each of its assets in turn, one for
 /// each of its [quantities](Self::quantities).
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    IntoStaticStr,
+    VariantArray,
+)]
+#[strum(serialize_all = "snake_case")]
 pub enum Series {
     /// Weather at the stations.
     Weather,
@@ -26,27 +41,11 @@ pub enum Series {
 
 impl Series {
     /// Every series.
-    pub const ALL: [Self; 7] = [
-        Self::Weather,
-        Self::Ratings,
-        Self::Load,
-        Self::Renewables,
-        Self::FarmPower,
-        Self::CableSensors,
-        Self::Outages,
-    ];
+    pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
     /// Its name, which is also that of its table of observations.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Weather => "weather",
-            Self::Ratings => "ratings",
-            Self::Load => "load",
-            Self::Renewables => "renewables",
-            Self::FarmPower => "farm_power",
-            Self::CableSensors => "cable_sensors",
-            Self::Outages => "outages",
-        }
+        self.into()
     }
 
     /// The name of its table of forecasts, or else of observations.

@@ -1,10 +1,25 @@
 //! The ways to curtail a cable's wind farms.
 
 use serde::{Deserialize, Serialize};
+use strum::{IntoStaticStr, VariantArray};
 
 /// A rule that caps the export of each interval.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone,
+    Copy,
+    Debug,
+    Default,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Serialize,
+    Deserialize,
+    IntoStaticStr,
+    VariantArray,
+)]
 #[serde(rename_all = "kebab-case")]
+#[strum(serialize_all = "kebab-case")]
 pub enum Strategy {
     /// The steady rating at the cable's design ambient.
     Static,
@@ -21,16 +36,11 @@ pub enum Strategy {
 
 impl Strategy {
     /// Every strategy, in the order of results.
-    pub const ALL: [Self; 4] = [Self::Static, Self::Dtr1, Self::Dtr2, Self::Predictive];
+    pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
     /// Its name in settings and results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Static => "static",
-            Self::Dtr1 => "dtr1",
-            Self::Dtr2 => "dtr2",
-            Self::Predictive => "predictive",
-        }
+        self.into()
     }
 }
 

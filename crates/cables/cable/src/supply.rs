@@ -2,9 +2,13 @@
 
 use ampstream_grid::{Farm, Observed};
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 /// What a farm's available power rests on, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, IntoStaticStr,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum PowerBasis {
     /// A measurement.
     Measured,
@@ -17,11 +21,7 @@ pub enum PowerBasis {
 impl PowerBasis {
     /// Its name in results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Measured => "measured",
-            Self::Curve => "curve",
-            Self::Gap => "gap",
-        }
+        self.into()
     }
 }
 

@@ -3,6 +3,8 @@
 use std::fmt;
 use std::str::FromStr;
 
+use strum::{IntoStaticStr, VariantArray};
+
 use crate::Runtime;
 
 /// Why a model cannot be placed on a device.
@@ -15,7 +17,8 @@ pub enum Unplaced {
 }
 
 /// Where the model runs.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, IntoStaticStr, VariantArray)]
+#[strum(serialize_all = "lowercase")]
 pub enum Device {
     /// On CUDA where it works, and otherwise on the CPU.
     #[default]
@@ -46,11 +49,7 @@ impl Device {
     }
 
     fn name(self) -> &'static str {
-        match self {
-            Self::Auto => "auto",
-            Self::Cpu => "cpu",
-            Self::Cuda => "cuda",
-        }
+        self.into()
     }
 }
 
@@ -58,8 +57,9 @@ impl FromStr for Device {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        [Self::Auto, Self::Cpu, Self::Cuda]
-            .into_iter()
+        Self::VARIANTS
+            .iter()
+            .copied()
             .find(|device| device.name() == text)
             .ok_or_else(|| format!("`{text}` is no device: choose auto, cpu or cuda"))
     }

@@ -154,14 +154,7 @@ fn conductor_name(row: &mut Row, own: &[(String, ConductorData)]) -> Option<Stri
 
 fn generator(id: String, row: &mut Row, buses: Option<&Names>) -> Option<Generator> {
     let bus = row.bus("bus", buses);
-    let kind = row.text("kind").and_then(|kind| match kind.to_lowercase().as_str() {
-        "controllable" => Some(GeneratorKind::Controllable),
-        "renewable" => Some(GeneratorKind::Renewable),
-        _ => {
-            row.refuse("kind", format!("{} is not controllable or renewable", quoted(&kind)));
-            None
-        }
-    });
+    let kind = row.choice("kind", "controllable or renewable");
     let pmax_mw = row.number("pmax_mw", "at least 0", |mw| mw >= 0.0);
     let fits = |mw| pmax_mw.is_none_or(|pmax_mw| mw <= pmax_mw);
     let pmin_mw = row.number("pmin_mw", "at most pmax_mw", fits).unwrap_or(0.0);

@@ -99,17 +99,7 @@ pub(crate) fn read(reader: &mut Reader, folder: &Folder, grid: &Grid) -> (Vec<Ca
 }
 
 fn layer(row: &mut Row) -> Option<Layer> {
-    let role = row.text("role").and_then(|role| match role.to_lowercase().as_str() {
-        "conductor" => Some(LayerRole::Conductor),
-        "insulation" => Some(LayerRole::Insulation),
-        "sheath" => Some(LayerRole::Sheath),
-        "other" => Some(LayerRole::Other),
-        _ => {
-            let roles = "conductor, insulation, sheath or other";
-            row.refuse("role", format!("{} is not {roles}", quoted(&role)));
-            None
-        }
-    });
+    let role = row.choice("role", "conductor, insulation, sheath or other");
     let diameter_mm = row.within("diameter_mm", 5.0, 400.0);
     let w_per_m_k = row.within("w_per_m_k", 0.02, 500.0);
     let j_per_kg_k = row.within("j_per_kg_k", 100.0, 5000.0);

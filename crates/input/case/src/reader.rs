@@ -1,6 +1,7 @@
 //! How any asset table is read: row by row, with each identifier once.
 
 use std::collections::{BTreeMap, HashMap};
+use std::str::FromStr;
 
 use ampstream_grid::Position;
 
@@ -165,6 +166,16 @@ impl Row<'_> {
 
     pub fn text(&mut self, name: &str) -> Option<String> {
         self.table.text(self.table.column(name)?)
+    }
+
+    /// One of a few words in any case, which `choices` lists for an error.
+    pub fn choice<T: FromStr>(&mut self, name: &str, choices: &str) -> Option<T> {
+        let word = self.text(name)?;
+        let choice = word.to_lowercase().parse().ok();
+        if choice.is_none() {
+            self.refuse(name, format!("{} is not {choices}", quoted(&word)));
+        }
+        choice
     }
 
     fn id(&mut self) -> Option<String> {

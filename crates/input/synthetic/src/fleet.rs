@@ -4,13 +4,16 @@ use std::ops::Range;
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
+use strum::IntoStaticStr;
 
 use crate::network::{Network, Zone};
 use crate::weather::Sky;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, IntoStaticStr)]
+#[strum(serialize_all = "kebab-case")]
 pub(crate) enum Fuel {
     Wind,
+    #[strum(serialize = "wind")]
     OffshoreWind,
     Solar,
     Coal,
@@ -19,12 +22,7 @@ pub(crate) enum Fuel {
 
 impl Fuel {
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Wind | Self::OffshoreWind => "wind",
-            Self::Solar => "solar",
-            Self::Coal => "coal",
-            Self::Gas => "gas",
-        }
+        self.into()
     }
 
     pub fn is_renewable(self) -> bool {

@@ -2,6 +2,7 @@
 
 use ampstream_grid::{Basis, Injections, Ratings, Time};
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 /// What really happened in one interval.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,7 +59,10 @@ pub struct Overload {
 }
 
 /// How the solve of an hour or an interval ended, best first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, IntoStaticStr,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Outcome {
     /// The cheapest dispatch within every limit. It may curtail, and it may shed load.
     Optimal,
@@ -73,11 +77,7 @@ pub enum Outcome {
 impl Outcome {
     /// Its name in results.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Optimal => "optimal",
-            Self::Tripped => "tripped",
-            Self::Failed => "failed",
-        }
+        self.into()
     }
 }
 

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use ampstream_grid::Quantile;
 use serde::{Deserialize, Serialize};
+use strum::IntoStaticStr;
 
 /// Which limits the day-ahead schedule plans with. Real time always faces the actual ratings.
 ///
@@ -15,7 +16,10 @@ use serde::{Deserialize, Serialize};
 /// assert!(!policy.is_hindsight());
 /// # Ok::<(), ampstream_dispatch::UnknownPolicy>(())
 /// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, IntoStaticStr,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Policy {
     /// The static ratings.
     Static,
@@ -49,12 +53,8 @@ impl Policy {
 
     fn name(self) -> &'static str {
         match self {
-            Self::Static => "static",
-            Self::Ambient => "ambient",
             Self::Quantile(quantile) => quantile.name(),
-            Self::CostOptimal => "cost-optimal",
-            Self::TrueRating => "true-rating",
-            Self::Oracle => "oracle",
+            other => other.into(),
         }
     }
 }

@@ -2,6 +2,7 @@
 
 use schemars::JsonSchema;
 use serde::Serialize;
+use strum::VariantArray;
 
 use crate::fields::Version;
 use crate::{Message, PartitionId};
@@ -10,7 +11,7 @@ use crate::{Message, PartitionId};
 const QUOTED_BYTES: usize = 1024;
 
 /// Why a message, or a reading in it, was set aside.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, JsonSchema, VariantArray)]
 #[serde(rename_all = "kebab-case")]
 pub enum Reason {
     /// It does not follow the topic's schema.
@@ -31,15 +32,7 @@ pub enum Reason {
 
 impl Reason {
     /// Every reason.
-    pub const ALL: [Self; 7] = [
-        Self::Malformed,
-        Self::Oversized,
-        Self::UnknownAsset,
-        Self::Implausible,
-        Self::TooLate,
-        Self::TooEarly,
-        Self::Overflow,
-    ];
+    pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
     /// Its name in messages and metrics.
     pub fn name(self) -> String {

@@ -3,10 +3,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use strum::EnumString;
+
 use super::Table;
 use crate::problems::Problems;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, EnumString)]
+#[strum(serialize_all = "lowercase")]
 pub(crate) enum Format {
     Csv,
     Parquet,
@@ -15,12 +18,7 @@ pub(crate) enum Format {
 
 impl Format {
     pub fn of_extension(extension: &str) -> Option<Self> {
-        match extension.to_lowercase().as_str() {
-            "csv" => Some(Self::Csv),
-            "parquet" => Some(Self::Parquet),
-            "xlsx" => Some(Self::Xlsx),
-            _ => None,
-        }
+        extension.to_lowercase().parse().ok()
     }
 }
 
