@@ -6,6 +6,9 @@
 mod assets;
 mod calendar;
 mod change;
+mod checks;
+#[doc(hidden)]
+pub mod description;
 mod injections;
 mod intervals;
 mod numbers;

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use crate::{Series, Time};
+use crate::{Series, Time, checks};
 
 /// Something that a weather station measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
@@ -32,10 +32,10 @@ impl Quantity {
     /// The values that it can take at the surface of the Earth.
     pub fn plausible(self) -> RangeInclusive<f64> {
         match self {
-            Self::AirTempC => -90.0..=60.0,
-            Self::WindSpeedMs => 0.0..=115.0,
-            Self::WindFromDeg => 0.0..=360.0,
-            Self::SolarWm2 => 0.0..=2000.0,
+            Self::AirTempC => checks::AIR_TEMP_C,
+            Self::WindSpeedMs => checks::WIND_SPEED_MS,
+            Self::WindFromDeg => checks::WIND_FROM_DEG,
+            Self::SolarWm2 => checks::SOLAR_WM2,
         }
     }
 

@@ -1,9 +1,12 @@
-//! The kinds of input series, and how their channels are numbered.
+//! The input series: the description of each, and how their channels are numbered.
 
 use serde::{Deserialize, Serialize};
 use strum::{IntoStaticStr, VariantArray};
 
-use crate::Grid;
+use crate::description::{
+    Aggregate, AssetKind, Check, Description, Field, Layout, MOST_FIELDS, MessageDocs, Value,
+};
+use crate::{GeneratorKind, Grid, checks};
 
 /// A kind of time series. Each is a vector of channels: for each of its assets in turn, one for
 /// each of its [quantities](Self::quantities).
@@ -39,7 +42,225 @@ pub enum Series {
     Outages,
 }
 
+/// The farthest that a forecast may reach beyond its issue.
+const MOST_LEAD_H: i64 = 16 * 24;
+/// The farthest ahead that an outage may be planned.
+const MOST_NOTICE_H: i64 = 366 * 24;
+
+const TIME: &str = "The instant, or the start of the interval, that it describes.";
+const ISSUED: Option<&str> = Some("When it was forecast.");
+
+const WEATHER: Description = Description {
+    assets: &[AssetKind::STATIONS],
+    fields: &[
+        Field {
+            name: "air_temp_c",
+            doc: "Air temperature in °C.",
+            value: Value::Number,
+            check: Check::Value(checks::air_temp_c),
+            aggregate: Aggregate::Mean,
+        },
+        Field {
+            name: "wind_speed_ms",
+            doc: "Wind speed in m/s.",
+            value: Value::Number,
+            check: Check::Value(|ms| checks::within(checks::WIND_SPEED_MS, ms)),
+            aggregate: Aggregate::Mean,
+        },
+        Field {
+            name: "wind_from_deg",
+            doc: "Where the wind comes from, in degrees clockwise from north.",
+            value: Value::Number,
+            check: Check::Value(|deg| checks::within(checks::WIND_FROM_DEG, deg)),
+            aggregate: Aggregate::MeanDirection,
+        },
+        Field {
+            name: "solar_wm2",
+            doc: "Global irradiance in W/m².",
+            value: Value::Number,
+            check: Check::Value(checks::solar_wm2),
+            aggregate: Aggregate::Mean,
+        },
+    ],
+    layout: Layout::Long,
+    message: MessageDocs {
+        title: "Weather",
+        doc: "The weather at one station. Leave out what was not measured.",
+        time: TIME,
+        issued: ISSUED,
+    },
+    is_periodic: true,
+    most_lead_h: Some(MOST_LEAD_H),
+    expects_readings: |_, _| true,
+};
+
+const RATINGS: Description = Description {
+    assets: &[AssetKind::LINES],
+    fields: &[Field {
+        name: "measured_mva",
+        doc: "MVA by line. A null is a gap.",
+        value: Value::Number,
+        check: Check::Asset(|grid, line, mva| checks::rating(grid.lines[line].static_mva, mva)),
+        // A line must be safe throughout the interval.
+        aggregate: Aggregate::Least,
+    }],
+    layout: Layout::Wide { map: "mva" },
+    message: MessageDocs {
+        title: "Ratings",
+        doc: "Measured ratings of one line or of many.",
+        time: "The instant, or the start of the interval, that they describe.",
+        issued: None,
+    },
+    is_periodic: true,
+    most_lead_h: None,
+    expects_readings: |_, _| false,
+};
+
+/// The field of a series whose message is that of [`LOAD`].
+const fn power(name: &'static str, check: Check) -> Field {
+    let doc = "MW by bus, generator or wind farm. A null is a gap.";
+    Field { name, doc, value: Value::Number, check, aggregate: Aggregate::Mean }
+}
+
+const LOAD: Description = Description {
+    assets: &[AssetKind::BUSES],
+    fields: &[power("load_mw", Check::Value(checks::load))],
+    layout: Layout::Wide { map: "mw" },
+    message: MessageDocs {
+        title: "Power",
+        doc: "The load of some buses, or the output that some renewable generators or wind farms \
+              have on offer.",
+        time: TIME,
+        issued: ISSUED,
+    },
+    is_periodic: true,
+    most_lead_h: Some(MOST_LEAD_H),
+    expects_readings: |_, _| true,
+};
+
+const RENEWABLES: Description = Description {
+    assets: &[AssetKind::RENEWABLE_GENERATORS],
+    fields: &[power(
+        "available_mw",
+        Check::Asset(|grid, unit, mw| checks::output(grid.generators[unit].pmax_mw, mw)),
+    )],
+    // A wind farm's output may also come from `farm_power`, or from the wind.
+    expects_readings: |grid, unit| {
+        grid.generators[unit].kind == GeneratorKind::Renewable
+            && grid.farms.iter().all(|farm| farm.generator != Some(unit))
+    },
+    ..LOAD
+};
+
+const FARM_POWER: Description = Description {
+    assets: &[AssetKind::FARMS],
+    fields: &[power(
+        "farm_power_mw",
+        Check::Asset(|grid, farm, mw| checks::output(grid.farms[farm].installed_mw(), mw)),
+    )],
+    most_lead_h: None,
+    expects_readings: |_, _| false,
+    ..LOAD
+};
+
+const CABLE_SENSORS: Description = Description {
+    assets: &[AssetKind::CABLES],
+    fields: &[
+        Field {
+            name: "ambient_c",
+            doc: "The temperature of the undisturbed soil in °C.",
+            value: Value::Number,
+            check: Check::Value(|c| checks::celsius(-40.0..=60.0, c)),
+            aggregate: Aggregate::Mean,
+        },
+        Field {
+            name: "conductor_c",
+            doc: "The conductor's temperature in °C.",
+            value: Value::Number,
+            check: Check::Value(|c| checks::celsius(-40.0..=200.0, c)),
+            aggregate: Aggregate::Last,
+        },
+        Field {
+            name: "sheath_c",
+            doc: "The sheath's temperature in °C.",
+            value: Value::Number,
+            check: Check::Value(|c| checks::celsius(-40.0..=200.0, c)),
+            aggregate: Aggregate::Last,
+        },
+        Field {
+            name: "amps",
+            doc: "The current in one pole, in A.",
+            value: Value::Number,
+            check: Check::Value(|amps| checks::within(-9000.0..=9000.0, amps)),
+            aggregate: Aggregate::RootMeanSquare,
+        },
+    ],
+    layout: Layout::Long,
+    message: MessageDocs {
+        title: "CableSensors",
+        doc: "What was measured at one cable. Leave out what was not.",
+        time: TIME,
+        issued: None,
+    },
+    is_periodic: true,
+    most_lead_h: None,
+    expects_readings: |_, _| false,
+};
+
+const OUTAGES: Description = Description {
+    assets: &[AssetKind::LINES, AssetKind::GENERATORS],
+    fields: &[Field {
+        name: "in_service",
+        doc: "whether it is in service from then on.",
+        value: Value::Flag,
+        check: Check::Value(checks::in_service),
+        aggregate: Aggregate::Last,
+    }],
+    layout: Layout::ByKind,
+    message: MessageDocs {
+        title: "Outages",
+        doc: "Lines and generators that leave service, or return to it. Each stays so until its \
+              next change.",
+        time: "When they change.",
+        issued: Some("When it was planned."),
+    },
+    is_periodic: false,
+    most_lead_h: Some(MOST_NOTICE_H),
+    expects_readings: |_, _| false,
+};
+
+/// The names of each series' fields. It does not compile if a description is inconsistent.
+static FIELD_NAMES: [[&str; MOST_FIELDS]; Series::ALL.len()] = {
+    let mut names = [[""; MOST_FIELDS]; Series::ALL.len()];
+    let mut series = 0;
+    while series < names.len() {
+        let description = Series::ALL[series].description();
+        assert!(description.is_consistent(), "a series does not fit its layout or its message");
+        let mut field = 0;
+        while field < description.fields.len() {
+            names[series][field] = description.fields[field].name;
+            field += 1;
+        }
+        series += 1;
+    }
+    names
+};
+
 impl Series {
+    /// What its tables, checks and messages follow from.
+    #[doc(hidden)]
+    pub const fn description(self) -> &'static Description {
+        match self {
+            Self::Weather => &WEATHER,
+            Self::Ratings => &RATINGS,
+            Self::Load => &LOAD,
+            Self::Renewables => &RENEWABLES,
+            Self::FarmPower => &FARM_POWER,
+            Self::CableSensors => &CABLE_SENSORS,
+            Self::Outages => &OUTAGES,
+        }
+    }
+
     /// Every series.
     pub const ALL: [Self; Self::VARIANTS.len()] = *Self::VARIANTS.as_array().unwrap();
 
@@ -55,71 +276,47 @@ impl Series {
 
     /// What it says of each asset, with the units.
     pub const fn quantities(self) -> &'static [&'static str] {
-        match self {
-            Self::Weather => &["air_temp_c", "wind_speed_ms", "wind_from_deg", "solar_wm2"],
-            Self::Ratings => &["measured_mva"],
-            Self::Load => &["load_mw"],
-            Self::Renewables => &["available_mw"],
-            Self::FarmPower => &["farm_power_mw"],
-            Self::CableSensors => &["ambient_c", "conductor_c", "sheath_c", "amps"],
-            Self::Outages => &["in_service"],
-        }
+        FIELD_NAMES[self as usize].split_at(self.description().fields.len()).0
     }
 
     /// Whether a case may bring forecasts of it.
     pub fn has_forecast(self) -> bool {
-        matches!(self, Self::Weather | Self::Load | Self::Renewables | Self::Outages)
+        self.description().most_lead_h.is_some()
     }
 
     /// Whether readings are expected in every interval. Those of the others hold until the next.
     pub fn is_periodic(self) -> bool {
-        self != Self::Outages
+        self.description().is_periodic
     }
 
     /// How many assets it has on this grid.
     pub fn assets(self, grid: &Grid) -> usize {
-        match self {
-            Self::Weather => grid.stations.len(),
-            Self::Ratings => grid.lines.len(),
-            Self::Load => grid.buses.len(),
-            Self::Renewables => grid.generators.len(),
-            Self::FarmPower => grid.farms.len(),
-            Self::CableSensors => grid.cables.len(),
-            Self::Outages => grid.lines.len() + grid.generators.len(),
-        }
+        self.description().assets.iter().map(|kind| (kind.count)(grid)).sum()
     }
 
     /// How many channels it has on this grid.
     pub fn channels(self, grid: &Grid) -> usize {
-        self.assets(grid) * self.quantities().len()
+        self.assets(grid) * self.description().fields.len()
     }
 
     /// The channel of an asset's quantity, both by number.
     pub fn channel(self, asset: usize, quantity: usize) -> u32 {
-        (asset * self.quantities().len() + quantity) as u32
+        (asset * self.description().fields.len() + quantity) as u32
     }
 
     /// The numbers of the asset and the quantity behind a channel.
     pub fn of_channel(self, channel: u32) -> (usize, usize) {
-        let quantities = self.quantities().len();
+        let quantities = self.description().fields.len();
         (channel as usize / quantities, channel as usize % quantities)
     }
 
     /// The identifier of the asset behind a channel.
     pub fn asset(self, grid: &Grid, channel: u32) -> &str {
-        let (asset, _) = self.of_channel(channel);
-        match self {
-            Self::Weather => &grid.stations[asset].id,
-            Self::Ratings => &grid.lines[asset].id,
-            Self::Load => &grid.buses[asset].id,
-            Self::Renewables => &grid.generators[asset].id,
-            Self::FarmPower => &grid.farms[asset].id,
-            Self::CableSensors => &grid.cables[asset].id,
-            Self::Outages => match asset.checked_sub(grid.lines.len()) {
-                None => &grid.lines[asset].id,
-                Some(unit) => &grid.generators[unit].id,
-            },
-        }
+        let description = self.description();
+        let (kind, asset) = description
+            .locate(grid, self.of_channel(channel).0)
+            .expect("the channel is one of this grid");
+        (description.assets[kind].id)(grid, asset)
     }
 
     /// What a channel measures, with its unit.

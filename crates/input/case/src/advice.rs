@@ -45,6 +45,7 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
         tables.iter().find(|t| t.series == series && t.is_forecast == is_forecast && t.assets > 0)
     };
     let has = |series| find(series, false).is_some();
+    let needs_renewables = Series::Renewables.description().expects_readings;
     let mut warnings = Vec::new();
     let mut warn_if = |condition: bool, warning: &str| {
         warnings.extend(condition.then(|| warning.to_owned()));
@@ -92,18 +93,17 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
 
 fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<String> {
     let Some(span) = table.span else { return vec!["holds no readings".to_owned()] };
-    let lacks = |&asset: &usize| !table.has[asset];
-    let absent = (0..table.has.len()).filter(lacks);
-    let absent = match table.series {
-        Series::Weather => about("stations without readings", absent.map(|i| &grid.stations[i].id)),
-        Series::Ratings | Series::FarmPower | Series::CableSensors => None,
-        Series::Outages => return Vec::new(),
-        Series::Load => about("buses without readings", absent.map(|i| &grid.buses[i].id)),
-        Series::Renewables => {
-            let units = absent.filter(|&unit| needs_renewables(grid, unit));
-            about("renewable generators without readings", units.map(|i| &grid.generators[i].id))
-        }
-    };
+    if !table.series.is_periodic() {
+        return Vec::new();
+    }
+    let description = table.series.description();
+    let absent = description.kinds(grid).filter_map(|(kind, first)| {
+        let is_missed = |&asset: &usize| {
+            !table.has[first + asset] && (description.expects_readings)(grid, first + asset)
+        };
+        let ids = (0..(kind.count)(grid)).filter(is_missed).map(|asset| (kind.id)(grid, asset));
+        about(&format!("{} without readings", kind.plural), ids)
+    });
     let gaps = (table.missing_share > NOTABLE_GAPS).then(|| {
         format!("{:.0} % of the readings from {span} are missing", 100.0 * table.missing_share)
     });
@@ -111,15 +111,9 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
     let others: Vec<_> = others.filter_map(|other| other.span).collect();
     let apart = (!others.is_empty() && others.iter().all(|other| span.overlap(*other).is_none()))
         .then(|| format!("covers {span}, when no other table has observations"));
-    [absent, gaps, apart].into_iter().flatten().collect()
+    absent.chain(gaps).chain(apart).collect()
 }
 
-/// Whether a generator's output can only come from the `renewables` table.
-fn needs_renewables(grid: &Grid, unit: usize) -> bool {
-    grid.generators[unit].kind == GeneratorKind::Renewable
-        && grid.farms.iter().all(|farm| farm.generator != Some(unit))
-}
-
-fn about<'a>(what: &str, ids: impl Iterator<Item = &'a String>) -> Option<String> {
+fn about(what: &str, ids: impl Iterator<Item = impl AsRef<str>>) -> Option<String> {
     listed(ids).map(|ids| format!("{what}: {ids}"))
 }

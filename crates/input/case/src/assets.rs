@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use ampstream_grid::{Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, Station};
+use ampstream_grid::{Bus, ConductorData, Generator, Grid, Line, LineSpan, Station};
 use ampstream_thermal::Conductor;
 
 use crate::folder::Folder;

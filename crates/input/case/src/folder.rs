@@ -2,13 +2,16 @@
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::LazyLock;
+
+use ampstream_grid::Series;
 
 use crate::names::resembling;
 use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
 use crate::table::{Format, TableFile};
 
-const TABLES: [&str; 22] = [
+const ASSET_TABLES: [&str; 10] = [
     "buses",
     "lines",
     "generators",
@@ -19,19 +22,19 @@ const TABLES: [&str; 22] = [
     "cable_layers",
     "farms",
     "power_curves",
-    "weather",
-    "ratings",
-    "load",
-    "renewables",
-    "farm_power",
-    "cable_sensors",
-    "outages",
-    "prices",
-    "weather_forecast",
-    "load_forecast",
-    "renewables_forecast",
-    "outages_forecast",
 ];
+
+/// Every table of a case. One whose name extends another's comes after it.
+static TABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
+    let observations = Series::ALL.map(|series| series.table(false));
+    let forecasts = Series::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| s.table(true));
+    let assets = ASSET_TABLES.into_iter().map(String::from);
+    assets.chain(observations).chain(["prices".into()]).chain(forecasts).collect()
+});
+
+fn tables() -> impl DoubleEndedIterator<Item = &'static str> {
+    TABLES.iter().map(String::as_str)
+}
 
 /// The listing of a case folder.
 pub(crate) struct Folder {
@@ -103,15 +106,15 @@ impl Folder {
     fn unread(&self) -> impl Iterator<Item = (&str, &'static str)> {
         self.names.iter().filter(|name| identify(name).is_none()).filter_map(|name| {
             let stem = name.split('.').next()?.to_lowercase();
-            let extended = || TABLES.into_iter().rfind(|table| stem.starts_with(table));
+            let extended = || tables().rfind(|table| stem.starts_with(table));
             let singular = || (stem == "bus").then_some("buses");
-            Some((name.as_str(), resembling(&stem, TABLES).or_else(extended).or_else(singular)?))
+            Some((name.as_str(), resembling(&stem, tables()).or_else(extended).or_else(singular)?))
         })
     }
 }
 
 fn identify(file_name: &str) -> Option<(&'static str, Format)> {
     let (stem, extension) = file_name.rsplit_once('.')?;
-    let table = TABLES.into_iter().find(|table| table.eq_ignore_ascii_case(stem))?;
+    let table = tables().find(|table| table.eq_ignore_ascii_case(stem))?;
     Some((table, Format::of_extension(extension)?))
 }

@@ -1,23 +1,17 @@
 //! From the bytes of a message to a checked record.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use ampstream_grid::{Grid, Record, Series, Time, plausible};
-use serde::de::DeserializeOwned;
 
 use crate::Input;
 use crate::dead_letter::{Fault, Reason};
-use crate::fields::Stamp;
-use crate::input::{CableSensors, Outages, Power, Ratings, Watermark, Weather};
+use crate::format::{Content, Format};
+use crate::input::Watermark;
 
 /// The largest message that is read: a reading for each of some 20,000 lines.
 const MAX_MESSAGE_BYTES: usize = 512 * 1024;
-
-/// The farthest that a forecast may reach beyond its issue.
-const MAX_LEAD_H: i64 = 16 * 24;
-/// The farthest ahead that an outage may be planned.
-const MAX_NOTICE_H: i64 = 366 * 24;
 
 /// What a message held.
 #[derive(Debug, PartialEq)]
@@ -31,18 +25,31 @@ pub enum Decoded {
 /// Decodes and checks the messages for one grid.
 pub struct Decoder {
     grid: Arc<Grid>,
-    /// For each series, the first channel of each asset.
-    channels: [HashMap<String, u32>; Series::ALL.len()],
+    /// By series.
+    readers: [Reader; Series::ALL.len()],
+}
+
+/// What it takes to read the messages of one series.
+struct Reader {
+    format: Format,
+    /// For each kind of asset, the number in the series of each identifier.
+    assets: Vec<HashMap<String, usize>>,
+}
+
+impl Reader {
+    fn new(grid: &Grid, series: Series) -> Self {
+        let assets = series.description().kinds(grid).map(|(kind, first)| {
+            let backwards = (0..(kind.count)(grid)).rev();
+            backwards.map(|asset| ((kind.id)(grid, asset).to_owned(), first + asset)).collect()
+        });
+        Self { format: Format::of(series), assets: assets.collect() }
+    }
 }
 
 impl Decoder {
     /// A decoder that knows the grid's assets.
     pub fn new(grid: Arc<Grid>) -> Self {
-        let channels = Series::ALL.map(|series| {
-            let backwards = (0..series.channels(&grid) as u32).rev();
-            backwards.map(|channel| (series.asset(&grid, channel).to_owned(), channel)).collect()
-        });
-        Self { grid, channels }
+        Self { readers: Series::ALL.map(|series| Reader::new(&grid, series)), grid }
     }
 
     /// Reads a message of a topic. One bad reading does not spoil the others in it.
@@ -51,64 +58,42 @@ impl Decoder {
             return Err(Reason::Oversized
                 .because(format!("{} bytes are more than {MAX_MESSAGE_BYTES}", json.len())));
         }
-        self.readings(input, json).or_else(|fault| match parse::<Watermark>(json) {
-            Ok(message) => Ok(Decoded::Watermark(message.watermark.0)),
-            Err(_) => Err(fault),
+        self.readings(input, json).or_else(|fault| {
+            match serde_json::from_slice::<Watermark>(json) {
+                Ok(message) => Ok(Decoded::Watermark(message.watermark.0)),
+                Err(_) => Err(fault),
+            }
         })
     }
 
     fn readings(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
         let series = input.series;
-        let by_asset =
-            |(asset, value): (String, Option<f64>)| Some(self.reading(series, &asset, 0, value?));
-        let of_asset = |asset: &str, values: [Option<f64>; 4]| {
-            let reading = |(value, offset): (Option<f64>, u32)| {
-                Some(self.reading(series, asset, offset, value?))
-            };
-            values.into_iter().zip(0..).filter_map(reading).collect()
-        };
-        let (issued, time, readings): (_, _, Vec<_>) = match series {
-            Series::Weather => {
-                let at: Weather = parse(json)?;
-                let values = [at.air_temp_c, at.wind_speed_ms, at.wind_from_deg, at.solar_wm2];
-                (at.issued, at.time, of_asset(&at.station, values))
-            }
-            Series::CableSensors => {
-                let at: CableSensors = parse(json)?;
-                let values = [at.ambient_c, at.conductor_c, at.sheath_c, at.amps];
-                (None, at.time, of_asset(&at.cable, values))
-            }
-            Series::Outages => {
-                let message: Outages = parse(json)?;
-                let change = |kind, first| {
-                    move |(asset, on): (&String, &bool)| {
-                        Ok((first + self.first_channel(kind, asset)?, f64::from(*on)))
-                    }
-                };
-                let lines = message.line_in_service.iter().map(change(Series::Ratings, 0));
-                let units = (message.generator_in_service.iter())
-                    .map(change(Series::Renewables, self.grid.lines.len() as u32));
-                (message.issued, message.time, lines.chain(units).collect())
-            }
-            Series::Ratings => {
-                let message: Ratings = parse(json)?;
-                (None, message.time, message.mva.into_iter().filter_map(by_asset).collect())
-            }
-            Series::Load | Series::Renewables | Series::FarmPower => {
-                let message: Power = parse(json)?;
-                (
-                    message.issued,
-                    message.time,
-                    message.mw.into_iter().filter_map(by_asset).collect(),
-                )
-            }
-        };
+        let Reader { format, assets } = &self.readers[series as usize];
+        let Content { issued, time, asset, fields, maps } = format.read(json).map_err(malformed)?;
         check_times(input, issued, time)?;
 
-        let values: Vec<_> = readings.iter().flatten().copied().collect();
-        let (all, sound) = (readings.len(), values.len());
-        let record = Record { series, issued: issued.map(|issued| issued.0), time: time.0, values };
-        match readings.into_iter().find_map(Result::err) {
+        let mut values = Vec::with_capacity(maps.iter().map(BTreeMap::len).sum());
+        let (mut all, mut first_fault) = (0, None);
+        let mut take = |id: &str, asset: Option<&usize>, field, value| {
+            all += 1;
+            match self.reading(series, id, asset.map(|&a| series.channel(a, field)), value) {
+                Ok(reading) => values.push(reading),
+                Err(fault) => _ = first_fault.get_or_insert(fault),
+            }
+        };
+        let number = if maps.is_empty() { assets[0].get(&asset) } else { None };
+        for (field, value) in fields.into_iter().enumerate() {
+            value.into_iter().for_each(|value| take(&asset, number, field, value));
+        }
+        for (map, assets) in maps.iter().zip(assets) {
+            for (id, &value) in map {
+                value.into_iter().for_each(|value| take(id, assets.get(id), 0, value));
+            }
+        }
+
+        let sound = values.len();
+        let record = Record { series, issued, time, values };
+        match first_fault {
             None => Ok(Decoded::Readings(record, None)),
             Some(fault) if sound == 0 => Err(fault),
             Some(Fault { reason, detail }) => {
@@ -119,39 +104,33 @@ impl Decoder {
         }
     }
 
+    /// Checks a reading of the asset `id`, which has no channel if the grid lacks it.
     fn reading(
         &self,
         series: Series,
-        asset: &str,
-        offset: u32,
+        id: &str,
+        channel: Option<u32>,
         value: f64,
     ) -> Result<(u32, f64), Fault> {
-        let channel = offset + self.first_channel(series, asset)?;
-        let value = plausible(&self.grid, series, channel, value);
-        Ok((
-            channel,
-            value.map_err(|why| Reason::Implausible.because(format!("`{asset}`: {why}")))?,
-        ))
-    }
-
-    fn first_channel(&self, series: Series, asset: &str) -> Result<u32, Fault> {
-        let unknown = || Reason::UnknownAsset.because(format!("the case has no `{asset}`"));
-        self.channels[series as usize].get(asset).copied().ok_or_else(unknown)
+        let unknown = || Reason::UnknownAsset.because(format!("the case has no `{id}`"));
+        let channel = channel.ok_or_else(unknown)?;
+        let value = plausible(&self.grid, series, channel, value)
+            .map_err(|why| Reason::Implausible.because(format!("`{id}`: {why}")))?;
+        Ok((channel, value))
     }
 }
 
-fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T, Fault> {
-    serde_json::from_slice(json).map_err(|error| Reason::Malformed.because(error.to_string()))
+fn malformed(error: serde_json::Error) -> Fault {
+    Reason::Malformed.because(error.to_string())
 }
 
-fn check_times(input: Input, issued: Option<Stamp>, Stamp(time): Stamp) -> Result<(), Fault> {
-    let lead_h = if input.series == Series::Outages { MAX_NOTICE_H } else { MAX_LEAD_H };
-    match issued {
-        None if input.forecast => Err(Reason::Malformed.because("a forecast needs `issued`")),
-        Some(_) if !input.forecast => {
+fn check_times(input: Input, issued: Option<Time>, time: Time) -> Result<(), Fault> {
+    match (issued, input.series.description().most_lead_h) {
+        (None, _) if input.forecast => Err(Reason::Malformed.because("a forecast needs `issued`")),
+        (Some(_), _) if !input.forecast => {
             Err(Reason::Malformed.because("only a forecast topic takes `issued`"))
         }
-        Some(Stamp(issued)) if time > issued.plus_hours(lead_h) => {
+        (Some(issued), Some(lead_h)) if time > issued.plus_hours(lead_h) => {
             Err(Reason::TooEarly
                 .because(format!("{time} is more than {lead_h} hours after its issue")))
         }
@@ -161,7 +140,7 @@ fn check_times(input: Input, issued: Option<Stamp>, Stamp(time): Stamp) -> Resul
 
 #[cfg(test)]
 pub(crate) mod tests {
-    use ampstream_grid::{Bus, Generator, Line, Position, Station};
+    use ampstream_grid::{Bus, Farm, Generator, GeneratorKind, Line, Position, Station};
 
     use super::*;
     use crate::encode;
@@ -198,6 +177,28 @@ pub(crate) mod tests {
     }
 
     #[test]
+    fn every_channel_of_every_topic_travels_in_a_message() {
+        let renewable = Generator { kind: GeneratorKind::Renewable, ..Generator::default() };
+        let grid = Arc::new(Grid {
+            generators: vec![renewable],
+            farms: vec![Farm::default()],
+            cables: vec![ampstream_cable::catalogue::named("dc320-al").unwrap()],
+            ..Grid::clone(&grid())
+        });
+        let (decoder, time) = (Decoder::new(grid.clone()), Time::from_unix_s(1_500_000_000));
+        for input @ Input { series, forecast } in Input::all() {
+            assert!(series.channels(&grid) > 0, "the grid has no asset for {input}");
+            for channel in 0..series.channels(&grid) as u32 {
+                let issued = forecast.then_some(time);
+                let record = Record { series, issued, time, values: vec![(channel, 1.0)] };
+                let [message] = &encode(&grid, &record)[..] else { panic!("one message") };
+                let decoded = decoder.decode(input, &message.json);
+                assert_eq!(decoded, Ok(Decoded::Readings(record, None)));
+            }
+        }
+    }
+
+    #[test]
     fn each_fault_is_named() {
         let at = r#""version":1,"time":"2020-01-01T00:00Z""#;
         let forecast = Input { forecast: true, ..LOAD };
@@ -224,6 +225,8 @@ pub(crate) mod tests {
                 Reason::TooEarly,
                 "after its issue",
             ),
+            (LOAD, format!(r#"{{{at}}}"#), Reason::Malformed, "missing field `mw`"),
+            (LOAD, format!(r#"{{{at},{at}}}"#), Reason::Malformed, "duplicate field `version`"),
             (
                 WEATHER,
                 format!(r#"{{{at},"station":"north","air_temp":1}}"#),

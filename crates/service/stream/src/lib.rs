@@ -8,6 +8,7 @@ mod dead_letter;
 mod decode;
 pub mod dispatch;
 mod fields;
+mod format;
 mod input;
 mod intake;
 pub mod issued;

@@ -5,7 +5,8 @@
 
 use std::collections::HashMap;
 
-use ampstream_grid::{GeneratorKind, Quantity, Series};
+use ampstream_grid::description::Value;
+use ampstream_grid::{Quantity, Series};
 
 use super::source::Source;
 use crate::names::{Names, resembling};
@@ -14,28 +15,6 @@ use crate::table::Table;
 
 /// How many unknown columns are compared with the assets' names, which is slow on a large grid.
 const SUSPECTS: usize = 20;
-
-/// The columns in which a long table names its assets. A wide table has none.
-pub(super) fn key_columns(series: Series) -> &'static [&'static str] {
-    match series {
-        Series::Weather => &["station"],
-        Series::CableSensors => &["cable"],
-        Series::Outages => &["line", "generator"],
-        Series::Ratings | Series::Load | Series::Renewables | Series::FarmPower => &[],
-    }
-}
-
-/// The table that lists the assets of a series.
-pub(super) fn asset_table(series: Series) -> &'static str {
-    match series {
-        Series::Weather => "stations",
-        Series::Ratings | Series::Outages => "lines",
-        Series::Load => "buses",
-        Series::Renewables => "generators",
-        Series::FarmPower => "farms",
-        Series::CableSensors => "cables",
-    }
-}
 
 /// The first asset's channel of each quantity that has a column, and that column.
 pub(super) fn quantity_columns(table: &mut Table, source: &Source) -> Vec<(u32, usize)> {
@@ -61,22 +40,19 @@ pub(super) fn asset_columns(
     ids: &[&str],
     assets: &Names,
 ) -> Vec<(u32, usize)> {
-    let noun = match source.series {
-        Series::Ratings => "line",
-        Series::Load => "bus",
-        Series::FarmPower => "wind farm",
-        _ => "renewable generator",
-    };
-    let takes_readings = |asset: usize| {
-        source.series != Series::Renewables
-            || source.grid.generators[asset].kind == GeneratorKind::Renewable
-    };
+    let kind = &source.series.description().assets[0];
+    let noun = kind.noun;
+    let takes_readings = |asset: usize| kind.is_not(&source.grid, asset).is_none();
     let mut columns = HashMap::new();
     let mut unknown = Vec::new();
     for (column, heading) in table.other_columns() {
         match assets.find(&heading) {
-            Some(asset) if !takes_readings(asset) => {
-                table.refuse_at(None, Some(column), "this generator is not renewable");
+            Some(asset) if let Some(adjective) = kind.is_not(&source.grid, asset) => {
+                table.refuse_at(
+                    None,
+                    Some(column),
+                    format!("this {} is not {adjective}", kind.key),
+                );
             }
             Some(asset) if columns.insert(asset, column).is_some() => {
                 table.refuse_at(None, Some(column), "appears twice");
@@ -103,4 +79,12 @@ pub(super) fn asset_columns(
     let mut channels: Vec<_> = columns.into_iter().map(|(a, column)| (a as u32, column)).collect();
     channels.sort_unstable();
     channels
+}
+
+/// The present row's reading in a column, unless it is missing or unreadable.
+pub(super) fn reading(table: &mut Table, column: usize, value: Value) -> Option<f64> {
+    match value {
+        Value::Number => table.number(column),
+        Value::Flag => table.flag(column).map(f64::from),
+    }
 }

@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use ampstream_grid::{Grid, Position, Quantity, Series, Station, plausible};
+use ampstream_grid::{Series, description};
 
-use super::columns::key_columns;
+use super::columns::reading;
 use crate::folder::Folder;
 use crate::problems::Problems;
 use crate::table::{Layout, Table, TableFile};
@@ -14,7 +14,8 @@ impl Case {
     /// Opens and surveys a case, to find as many of its problems as one pass can.
     ///
     /// If it cannot be opened, its series are still checked for all that does not depend on the
-    /// grid or the time zone: their layout, times, numbers and the plausibility of the weather.
+    /// grid or the time zone: their layout, times, numbers and the plausibility of the weather and
+    /// of cable sensors.
     pub fn check(folder: &Path) -> Result<(Self, Survey), Problems> {
         let mut problems = match Self::open(folder) {
             Ok(case) => return case.survey().map(|survey| (case, survey)),
@@ -34,23 +35,23 @@ impl Case {
 }
 
 fn check_cells(file: &TableFile, series: Series, times: &[&'static str]) -> Result<(), Problems> {
-    let quantities = if series == Series::Weather { &Quantity::ALL[..] } else { &[] };
-    let names: Vec<_> = quantities.iter().map(|quantity| quantity.name()).collect();
-    let layout = Layout { required: times, optional: &names, assets: None };
+    let description = series.description();
+    let is_wide = matches!(description.layout, description::Layout::Wide { .. });
+    let (fields, names) =
+        if is_wide { Default::default() } else { (description.fields, series.quantities()) };
+    let layout = Layout { required: times, optional: names, assets: None };
     let mut table = Table::with_layout(file, &layout)?;
-    let station = Station { id: String::new(), position: Position { lat_deg: 0.0, lon_deg: 0.0 } };
-    let anywhere = Grid { stations: vec![station], ..Grid::default() };
-    let others = if key_columns(series).is_empty() { table.other_columns() } else { Vec::new() };
+    let others = if is_wide { table.other_columns() } else { Vec::new() };
     // Without the assets' names, a column is taken to hold readings once it has shown a number.
     let mut holds_readings = vec![false; others.len()];
     while table.next_row() {
         for name in times {
             table.column(name).and_then(|column| table.stamp(column));
         }
-        for quantity in quantities {
-            if let Some(column) = table.column(quantity.name())
-                && let Some(value) = table.number(column)
-                && let Err(cause) = plausible(&anywhere, series, quantity.channel(0), value)
+        for field in fields {
+            if let Some(column) = table.column(field.name)
+                && let Some(value) = reading(&mut table, column, field.value)
+                && let Some(Err(cause)) = field.plausible_anywhere(value)
             {
                 table.refuse::<()>(column, cause);
             }

@@ -2,11 +2,12 @@
 
 use std::sync::Arc;
 
+use ampstream_grid::description::{self, AssetKind};
 use ampstream_grid::{Grid, Record, Series, plausible};
 use jiff::tz::TimeZone;
 
 use super::clock::Sequences;
-use super::columns::{asset_columns, asset_table, key_columns, quantity_columns};
+use super::columns::{asset_columns, quantity_columns, reading};
 use super::source::Source;
 use crate::limits;
 use crate::names::Names;
@@ -22,8 +23,7 @@ pub(super) struct Row {
 /// A column of a long table that names assets.
 struct Key {
     column: usize,
-    /// What it names, such as `station`.
-    noun: &'static str,
+    kind: &'static AssetKind,
     names: Names,
     /// The number, in the series, of the first asset that it can name.
     first: usize,
@@ -47,20 +47,15 @@ pub(super) struct Rows {
 
 impl Key {
     fn all(table: &mut Table, source: &Source, ids: &[&str]) -> Vec<Self> {
-        let nouns = key_columns(source.series);
-        let lines = source.grid.lines.len();
-        let key = |&noun: &&'static str| {
-            let assets = match noun {
-                "line" => 0..lines,
-                "generator" => lines..ids.len(),
-                _ => 0..ids.len(),
-            };
-            let (first, names) = (assets.start, ids[assets].iter().copied().collect());
-            Some(Self { column: table.column(noun)?, noun, names, first })
+        let description = source.series.description();
+        let key = |(kind, first): (&'static AssetKind, usize)| {
+            let names = ids[first..][..(kind.count)(&source.grid)].iter().copied().collect();
+            Some(Self { column: table.column(kind.key)?, kind, names, first })
         };
-        let keys: Vec<_> = nouns.iter().filter_map(key).collect();
+        let keys: Vec<_> = description.kinds(&source.grid).filter_map(key).collect();
         if keys.is_empty() {
-            table.give_up(format!("has none of the columns {}", nouns.join(", ")));
+            let columns: Vec<_> = description.assets.iter().map(|kind| kind.key).collect();
+            table.give_up(format!("has none of the columns {}", columns.join(", ")));
         }
         keys
     }
@@ -69,25 +64,28 @@ impl Key {
 impl Rows {
     pub fn open(source: &Source) -> Result<Self, Problems> {
         let Source { series, ref grid, .. } = *source;
+        let description = series.description();
         let ids = (0..series.assets(grid)).map(|a| series.asset(grid, series.channel(a, 0)));
         let ids: Vec<_> = ids.collect();
         if ids.is_empty() {
-            let cause = format!("needs a {0} table that lists the {0}", asset_table(series));
+            let cause =
+                format!("needs a {0} table that lists the {0}", description.assets[0].table);
             return Err(Problems::of_file(&source.file.name, cause));
         }
         let mut required = vec!["time"];
         required.extend(source.is_forecast.then_some("issued"));
-        let (table, channels, keys) = match key_columns(series) {
-            [] => {
+        let (table, channels, keys) = match description.layout {
+            description::Layout::Wide { .. } => {
                 let assets: Names = ids.iter().copied().collect();
                 let layout = Layout { required: &required, optional: &[], assets: Some(&assets) };
                 let mut table = Table::with_layout(&source.file, &layout)?;
                 let channels = asset_columns(&mut table, source, &ids, &assets);
                 (table, channels, Vec::new())
             }
-            nouns => {
+            description::Layout::Long | description::Layout::ByKind => {
+                let keys = description.assets.iter().map(|kind| kind.key);
                 let mut optional = series.quantities().to_vec();
-                if nouns.len() == 1 { &mut required } else { &mut optional }.extend(nouns);
+                if keys.len() == 1 { &mut required } else { &mut optional }.extend(keys);
                 let layout = Layout { required: &required, optional: &optional, assets: None };
                 let mut table = Table::with_layout(&source.file, &layout)?;
                 let channels = quantity_columns(&mut table, source);
@@ -144,31 +142,26 @@ impl Rows {
         let mut filled = self.keys.iter().filter(|key| !self.table.is_missing(key.column));
         let key = match (filled.next(), filled.next()) {
             (Some(key), Some(other)) => {
-                let cause = format!("the row names a {} too: give each its own row", key.noun);
+                let cause = format!("the row names a {} too: give each its own row", key.kind.noun);
                 return self.table.refuse(other.column, cause);
             }
             (key, _) => key.or(self.keys.first())?,
         };
         let id = self.table.text(key.column)?;
         key.names.find(&id).map(|asset| key.first + asset).or_else(|| {
-            let cause = format!("{} is not in the {}s table", quoted(&id), key.noun);
+            let cause = format!("{} is not in the {} table", quoted(&id), key.kind.table);
             self.table.refuse(key.column, cause)
         })
     }
 
-    fn reading(&mut self, column: usize) -> Option<f64> {
-        match self.series {
-            Series::Outages => self.table.flag(column).map(f64::from),
-            _ => self.table.number(column),
-        }
-    }
-
     fn values(&mut self, asset: usize) -> Vec<(u32, f64)> {
+        let fields = self.series.description().fields;
         let first_channel = self.series.channel(asset, 0);
         let mut values = Vec::with_capacity(self.channels.len());
         for at in 0..self.channels.len() {
             let (channel, column) = self.channels[at];
-            let Some(value) = self.reading(column) else { continue };
+            let field = &fields[self.series.of_channel(channel).1];
+            let Some(value) = reading(&mut self.table, column, field.value) else { continue };
             let channel = first_channel + channel;
             match plausible(&self.grid, self.series, channel, value) {
                 Ok(value) => values.push((channel, value)),
