@@ -52,6 +52,32 @@ pub struct Observed {
 }
 
 impl Observed {
+    /// The inverse of [`Self::channels`], with nothing out of service.
+    pub(crate) fn from_channels(time: Time, channels: impl Fn(Series) -> Vec<Option<f64>>) -> Self {
+        let weather = |&[air_temp_c, wind_speed_ms, wind_from_deg, solar_wm2]: &[_; 4]| Weather {
+            air_temp_c,
+            wind_speed_ms,
+            wind_from_deg,
+            solar_wm2,
+        };
+        let sensors = |&[ambient_c, conductor_c, sheath_c, amps]: &[_; 4]| CableSensors {
+            ambient_c,
+            conductor_c,
+            sheath_c,
+            amps,
+        };
+        Self {
+            time,
+            weather: by_asset(&channels(Series::Weather), weather),
+            ratings_mva: channels(Series::Ratings),
+            load_mw: channels(Series::Load),
+            renewables_mw: channels(Series::Renewables),
+            farm_power_mw: channels(Series::FarmPower),
+            cable_sensors: by_asset(&channels(Series::CableSensors), sensors),
+            outages: Outages::default(),
+        }
+    }
+
     /// One series, by channel. Outages are no readings of an interval, and give none.
     pub fn channels(&self, series: Series) -> Vec<Option<f64>> {
         let quantities =
@@ -65,6 +91,31 @@ impl Observed {
             Series::FarmPower => self.farm_power_mw.clone(),
             Series::CableSensors => self.cable_sensors.iter().flat_map(sensors).collect(),
             Series::Outages => Vec::new(),
+        }
+    }
+}
+
+fn by_asset<const FIELDS: usize, T>(
+    channels: &[Option<f64>],
+    of_fields: impl Fn(&[Option<f64>; FIELDS]) -> T,
+) -> Vec<T> {
+    channels.as_chunks().0.iter().map(of_fields).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_channel_of_a_periodic_series_has_its_place() {
+        let two_assets = |series: Series| {
+            let first = 100 * series as usize;
+            (first..first + 2 * series.quantities().len()).map(|n| Some(n as f64)).collect()
+        };
+        let observed = Observed::from_channels(Time::default(), two_assets);
+        for series in Series::ALL.into_iter().filter(|series| series.is_periodic()) {
+            let expected: Vec<_> = two_assets(series);
+            assert_eq!(observed.channels(series), expected, "{}", series.name());
         }
     }
 }

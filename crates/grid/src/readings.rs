@@ -4,9 +4,8 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{
-    CableSensors, CarryOver, GridChange, Observed, Outages, Quantity, Record, Series, Time, Weather,
-};
+use crate::description::Aggregate;
+use crate::{CarryOver, GridChange, Observed, Record, Series, Time};
 
 /// Wind whose directions average to a shorter unit vector than this counts as variable.
 /// Two readings 60° apart, which is where aviation reports draw the line, give 0.866.
@@ -33,56 +32,34 @@ impl Readings {
         }
     }
 
-    /// One value a channel: the lowest rating, since a line must be safe throughout the
-    /// interval, and otherwise the mean, but for what [`CableSensors`] says.
+    /// One value a channel, as the description of its series says.
     pub(crate) fn observed(&self, time: Time, assets: [usize; Series::ALL.len()]) -> Observed {
-        let by_series =
-            Series::ALL.map(|series| self.0.get(&series).map_or(&[][..], Vec::as_slice));
-        let values = |series: Series, channel: usize| {
-            let readings = by_series[series as usize].get(channel).map_or(&[][..], Vec::as_slice);
-            readings.iter().map(|&(_, value)| value)
-        };
-        let each = |series: Series| {
-            (0..assets[series as usize]).map(move |channel| values(series, channel))
-        };
-        let weather = |station| {
-            let of =
-                |quantity: Quantity| values(Series::Weather, quantity.channel(station) as usize);
-            Weather {
-                air_temp_c: mean(of(Quantity::AirTempC)),
-                wind_speed_ms: mean(of(Quantity::WindSpeedMs)),
-                wind_from_deg: mean_direction_deg(of(Quantity::WindFromDeg)),
-                solar_wm2: mean(of(Quantity::SolarWm2)),
+        Observed::from_channels(time, |series| {
+            let fields = series.description().fields;
+            let mut values = vec![None; assets[series as usize] * fields.len()];
+            let channels = self.0.get(&series).into_iter().flatten().zip(fields.iter().cycle());
+            for (value, (readings, field)) in values.iter_mut().zip(channels) {
+                *value = aggregate(field.aggregate, readings);
             }
-        };
-        let sensors = |cable| {
-            let series = Series::CableSensors;
-            let [ambient_c, mut conductor_c, mut sheath_c, amps] = std::array::from_fn(|sensor| {
-                values(series, series.channel(cable, sensor) as usize)
-            });
-            CableSensors {
-                ambient_c: mean(ambient_c),
-                conductor_c: conductor_c.next_back(),
-                sheath_c: sheath_c.next_back(),
-                amps: mean(amps.map(|amps| amps * amps)).map(f64::sqrt),
-            }
-        };
-        Observed {
-            time,
-            weather: (0..assets[Series::Weather as usize]).map(weather).collect(),
-            ratings_mva: each(Series::Ratings).map(|mva| mva.reduce(f64::min)).collect(),
-            load_mw: each(Series::Load).map(mean).collect(),
-            renewables_mw: each(Series::Renewables).map(mean).collect(),
-            farm_power_mw: each(Series::FarmPower).map(mean).collect(),
-            cable_sensors: (0..assets[Series::CableSensors as usize]).map(sensors).collect(),
-            outages: Outages::default(),
-        }
+            values
+        })
     }
 }
 
 impl CarryOver for Readings {
     fn carry_over(&mut self, change: &GridChange) {
         self.0.iter_mut().for_each(|(&series, channels)| change.channels(series).carry(channels));
+    }
+}
+
+fn aggregate(how: Aggregate, readings: &[(Time, f64)]) -> Option<f64> {
+    let mut values = readings.iter().map(|&(_, value)| value);
+    match how {
+        Aggregate::Mean => mean(values),
+        Aggregate::Least => values.reduce(f64::min),
+        Aggregate::Last => values.next_back(),
+        Aggregate::RootMeanSquare => mean(values.map(|value| value * value)).map(f64::sqrt),
+        Aggregate::MeanDirection => mean_direction_deg(values),
     }
 }
 
@@ -100,6 +77,7 @@ fn mean_direction_deg(degrees: impl ExactSizeIterator<Item = f64> + Clone) -> Op
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::Quantity;
 
     fn observe(series: Series, channel: u32, by_minute: &[(i64, f64)]) -> Observed {
         let mut readings = Readings::default();
@@ -107,7 +85,8 @@ mod tests {
             let time = Time::from_unix_s(60 * minute);
             readings.upsert(&Record { series, issued: None, time, values: vec![(channel, value)] });
         }
-        readings.observed(Time::default(), [1, 1, 2, 0, 0, 1, 0])
+        let assets = Series::ALL.map(|series| if series == Series::Load { 2 } else { 1 });
+        readings.observed(Time::default(), assets)
     }
 
     #[test]
