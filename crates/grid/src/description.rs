@@ -8,6 +8,8 @@ use crate::{GeneratorKind, Grid};
 
 /// The most quantities that a series may have.
 pub const MOST_FIELDS: usize = 8;
+/// The most kinds of asset that it may be about.
+pub const MOST_KINDS: usize = 2;
 
 /// All that reading one series takes.
 #[derive(Debug)]
@@ -236,7 +238,7 @@ impl Description {
         let fits_layout = match self.layout {
             Layout::Long => kinds == 1 && 0 < fields && fields <= MOST_FIELDS,
             Layout::Wide { .. } => kinds == 1 && fields == 1,
-            Layout::ByKind => 1 < kinds && kinds <= MOST_FIELDS && fields == 1,
+            Layout::ByKind => 1 < kinds && kinds <= MOST_KINDS && fields == 1,
         };
         fits_layout && (self.most_lead_h.is_none() || self.message.issued.is_some())
     }

@@ -3,6 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
+use ampstream_grid::description::Layout;
 use ampstream_grid::{Grid, Record, Series, Time, plausible};
 
 use crate::Input;
@@ -69,7 +70,8 @@ impl Decoder {
     fn readings(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
         let series = input.series;
         let Reader { format, assets } = &self.readers[series as usize];
-        let Content { issued, time, asset, fields, maps } = format.read(json).map_err(malformed)?;
+        let Content { issued, time, ref asset, ref fields, ref maps } =
+            format.read(json).map_err(malformed)?;
         check_times(input, issued, time)?;
 
         let mut values = Vec::with_capacity(maps.iter().map(BTreeMap::len).sum());
@@ -81,13 +83,19 @@ impl Decoder {
                 Err(fault) => _ = first_fault.get_or_insert(fault),
             }
         };
-        let number = if maps.is_empty() { assets[0].get(&asset) } else { None };
-        for (field, value) in fields.into_iter().enumerate() {
-            value.into_iter().for_each(|value| take(&asset, number, field, value));
-        }
-        for (map, assets) in maps.iter().zip(assets) {
-            for (id, &value) in map {
-                value.into_iter().for_each(|value| take(id, assets.get(id), 0, value));
+        match format.description.layout {
+            Layout::Long => {
+                let number = assets[0].get(asset);
+                for (field, value) in fields.iter().enumerate() {
+                    value.iter().for_each(|&value| take(asset, number, field, value));
+                }
+            }
+            Layout::Wide { .. } | Layout::ByKind => {
+                for (map, assets) in maps.iter().zip(assets) {
+                    for (id, value) in map {
+                        value.iter().for_each(|&value| take(id, assets.get(id), 0, value));
+                    }
+                }
             }
         }
 

@@ -1,10 +1,11 @@
 //! The kinds of field that all messages share.
 
 use std::borrow::Cow;
+use std::fmt;
 
 use ampstream_grid::Time;
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema};
-use serde::de::Error;
+use serde::de::{Error, Visitor};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 /// The version of the message formats.
@@ -59,10 +60,23 @@ impl Serialize for Stamp {
 
 impl<'de> Deserialize<'de> for Stamp {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let text = String::deserialize(deserializer)?;
+        deserializer.deserialize_str(StampText)?.map_err(D::Error::custom)
+    }
+}
+
+/// Reads a [`Stamp`] without copying its text.
+struct StampText;
+
+impl Visitor<'_> for StampText {
+    type Value = Result<Stamp, String>;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a string")
+    }
+
+    fn visit_str<E: Error>(self, text: &str) -> Result<Self::Value, E> {
         let time = text.parse::<jiff::Timestamp>().map(Time::from);
-        time.map(Self)
-            .map_err(|_| D::Error::custom(format!("`{text}` is no time like 2019-10-01T06:00:00Z")))
+        Ok(time.map(Stamp).map_err(|_| format!("`{text}` is no time like 2019-10-01T06:00:00Z")))
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::{fmt, mem};
 
-use ampstream_grid::description::{Description, Layout, MOST_FIELDS, Value};
+use ampstream_grid::description::{Description, Layout, MOST_FIELDS, MOST_KINDS, Value};
 use ampstream_grid::{Series, Time};
 use serde::de::{self, DeserializeSeed, MapAccess, SeqAccess, Visitor};
 use serde::ser::SerializeMap;
@@ -51,7 +51,7 @@ pub(crate) struct Content {
     /// By field, the readings of `asset`.
     pub fields: [Option<f64>; MOST_FIELDS],
     /// By kind of asset. A `None` is a gap.
-    pub maps: Vec<BTreeMap<String, Option<f64>>>,
+    pub maps: [BTreeMap<String, Option<f64>>; MOST_KINDS],
 }
 
 impl Format {
@@ -78,13 +78,6 @@ impl Format {
         Self { description, members }
     }
 
-    /// A content without readings.
-    pub fn blank(&self) -> Content {
-        let has_maps = self.description.layout != Layout::Long;
-        let maps = if has_maps { self.description.assets.len() } else { 0 };
-        Content { maps: vec![BTreeMap::new(); maps], ..Content::default() }
-    }
-
     pub fn read(&self, json: &[u8]) -> serde_json::Result<Content> {
         let mut reader = serde_json::Deserializer::from_slice(json);
         let content = reader.deserialize_struct(self.description.message.title, &[], self)?;
@@ -109,7 +102,7 @@ impl<'de> Visitor<'de> for &Format {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Content, A::Error> {
-        let (mut content, mut seen) = (self.blank(), [false; MOST_MEMBERS]);
+        let (mut content, mut seen) = (Content::default(), [false; MOST_MEMBERS]);
         while let Some(at) = map.next_key_seed(MemberName(&self.members))? {
             let Member { ref name, role, .. } = self.members[at];
             if mem::replace(&mut seen[at], true) {
@@ -127,7 +120,7 @@ impl<'de> Visitor<'de> for &Format {
 
     /// Like such a struct, a message may also be an array of its members' values.
     fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<Content, A::Error> {
-        let mut content = self.blank();
+        let mut content = Content::default();
         for (at, &Member { role, is_required, .. }) in self.members.iter().enumerate() {
             let value = MemberValue { format: self, role, content: &mut content };
             let is_needed = is_required || matches!(role, Role::Field(_));

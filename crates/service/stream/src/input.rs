@@ -24,7 +24,7 @@ pub(crate) struct Watermark {
 pub fn encode(grid: &Grid, record: &Record) -> Vec<Message> {
     let series = record.series;
     let format = Format::of(series);
-    let blank = || Content { issued: record.issued, time: record.time, ..format.blank() };
+    let blank = || Content { issued: record.issued, time: record.time, ..Content::default() };
     let readings = record.values.iter().map(|&(channel, value)| {
         (series.of_channel(channel), series.asset(grid, channel), Some(value))
     });
