@@ -3,12 +3,8 @@
 use std::cell::RefCell;
 use std::collections::VecDeque;
 use std::rc::Rc;
-use std::sync::Arc;
 
-use ampstream_grid::{Closing, Event};
-use ampstream_issuing::RatingSeries;
-use ampstream_margins::Margins;
-use ampstream_offshore::Exports;
+use ampstream_grid::Event;
 use ampstream_scores::Scores;
 use differential_dataflow::consolidation::consolidate;
 use timely::container::CapacityContainerBuilder;
@@ -17,24 +13,8 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Operator, Probe};
 
 use crate::plumbing::{Message, Parcel, Stream, Timed};
-use crate::redispatch::Dispatched;
-use crate::schedule_days::Scheduled;
-use crate::score::{Collection, Scored};
-use crate::{Emergencies, Issue, Rated, Results};
-
-/// The streams that leave the dataflow.
-pub(crate) struct Outputs<'s> {
-    pub closings: Timed<'s, Arc<Closing>>,
-    pub ratings: Timed<'s, Arc<Rated>>,
-    pub forecasts: Timed<'s, Arc<Issue>>,
-    pub series: Option<Timed<'s, Arc<RatingSeries>>>,
-    pub exports: Timed<'s, Arc<Exports>>,
-    pub schedules: Timed<'s, Scheduled>,
-    pub margins: Timed<'s, Arc<Margins>>,
-    pub dispatches: Timed<'s, Dispatched>,
-    pub scores: Collection<'s, Scored>,
-    pub emergencies: Option<Timed<'s, Arc<Emergencies>>>,
-}
+use crate::results::{Outputs, Results};
+use crate::score::Scored;
 
 /// An event in flight, with the changes to the scores that it has caused so far.
 struct Pending {
@@ -55,22 +35,10 @@ impl Collector {
     pub(crate) fn new(outputs: Outputs<'_>) -> Self {
         let collector =
             Self { pending: Rc::default(), probe: ProbeHandle::new(), scores: Scores::default() };
-        collector.collect(outputs.closings, |to, closing| to.results.closing = Some(closing));
-        collector.collect(outputs.ratings, |to, rated| to.results.rated = Some(rated));
-        collector.collect(outputs.forecasts, |to, issue| to.results.issue = Some(issue));
-        collector.collect(outputs.exports, |to, exports| to.results.exports = Some(exports));
-        collector.collect(outputs.schedules, |to, made| to.results.schedules.extend([made]));
-        collector.collect(outputs.margins, |to, margins| to.results.margins = Some(margins));
-        collector.collect(outputs.dispatches, |to, made| to.results.dispatches.extend([made]));
-        if let Some(series) = outputs.series {
-            collector.collect(series, |to, series| to.results.series = Some(series));
-        }
-        if let Some(emergencies) = outputs.emergencies {
-            collector.collect(emergencies, |to, all| to.results.emergencies = Some(all));
-        }
+        let scores = outputs.file_into(&collector);
         // A differential message holds updates of several times, each of which carries its own.
         collector.file(
-            outputs.scores.inner,
+            scores.inner,
             |update| Some(update.1),
             Box::new(|to, (score, _, diff)| to.changes.push((score, diff))),
         );
@@ -114,11 +82,12 @@ impl Collector {
         Some(results)
     }
 
-    fn collect<D: Message>(&self, stream: Timed<'_, D>, file: fn(&mut Pending, D)) {
+    /// Files each message of a stream in the results of its event.
+    pub(crate) fn collect<D: Message>(&self, stream: Timed<'_, D>, file: fn(&mut Results, D)) {
         self.file(
             stream.parcels,
             |_| None,
-            Box::new(move |to, parcel: Parcel| file(to, parcel.open())),
+            Box::new(move |to, parcel: Parcel| file(&mut to.results, parcel.open())),
         );
     }
 

@@ -10,6 +10,11 @@ use ampstream_margins::Margins;
 use ampstream_offshore::Exports;
 use ampstream_scores::{Scores, Subject, Tally};
 
+use crate::collector::Collector;
+use crate::plumbing::Timed;
+use crate::redispatch::Dispatched;
+use crate::schedule_days::Scheduled;
+use crate::score::{Collection, Scored};
 use crate::{Emergencies, Issue, Rated};
 
 /// All that followed from one event.
@@ -69,5 +74,52 @@ impl Results {
             tallies: BTreeMap::new(),
             scores: Scores::default(),
         }
+    }
+}
+
+/// The streams that leave the dataflow.
+pub(crate) struct Outputs<'s> {
+    pub closings: Timed<'s, Arc<Closing>>,
+    pub ratings: Timed<'s, Arc<Rated>>,
+    pub forecasts: Timed<'s, Arc<Issue>>,
+    pub series: Option<Timed<'s, Arc<RatingSeries>>>,
+    pub exports: Timed<'s, Arc<Exports>>,
+    pub schedules: Timed<'s, Scheduled>,
+    pub margins: Timed<'s, Arc<Margins>>,
+    pub dispatches: Timed<'s, Dispatched>,
+    pub scores: Collection<'s, Scored>,
+    pub emergencies: Option<Timed<'s, Arc<Emergencies>>>,
+}
+
+impl<'s> Outputs<'s> {
+    /// Has each stream filed in its field of [`Results`]. Gives back the scores, which come as changes.
+    pub(crate) fn file_into(self, collector: &Collector) -> Collection<'s, Scored> {
+        // Without `..`, a stream that is not filed does not compile.
+        let Self {
+            closings,
+            ratings,
+            forecasts,
+            series,
+            exports,
+            schedules,
+            margins,
+            dispatches,
+            scores,
+            emergencies,
+        } = self;
+        collector.collect(closings, |to, closing| to.closing = Some(closing));
+        collector.collect(ratings, |to, rated| to.rated = Some(rated));
+        collector.collect(forecasts, |to, issue| to.issue = Some(issue));
+        collector.collect(exports, |to, exports| to.exports = Some(exports));
+        collector.collect(schedules, |to, made| to.schedules.extend([made]));
+        collector.collect(margins, |to, margins| to.margins = Some(margins));
+        collector.collect(dispatches, |to, made| to.dispatches.extend([made]));
+        if let Some(series) = series {
+            collector.collect(series, |to, series| to.series = Some(series));
+        }
+        if let Some(emergencies) = emergencies {
+            collector.collect(emergencies, |to, all| to.emergencies = Some(all));
+        }
+        scores
     }
 }

@@ -4,7 +4,6 @@ use ampstream_grid::Tick;
 
 use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
-use crate::collector::Outputs;
 use crate::estimate_injections::EstimateInjections;
 use crate::extend_series::ExtendSeries;
 use crate::forecast_ratings::ForecastRatings;
@@ -14,6 +13,7 @@ use crate::rate_emergencies::RateEmergencies;
 use crate::rate_lines::RateLines;
 use crate::rate_weather::RateWeather;
 use crate::redispatch::Redispatch;
+use crate::results::Outputs;
 use crate::sample_wind::SampleWind;
 use crate::schedule_days::ScheduleDays;
 use crate::score::Score;

@@ -1,6 +1,5 @@
 //! `ampstream conditional`: fits conditional quantiles to a case's past, and forecasts the rest.
 
-use std::fs::{self, File};
 use std::path::PathBuf;
 
 use ampstream_case::{Case, Problems};
@@ -11,12 +10,11 @@ use ampstream_conditional::{
 use ampstream_grid::{
     Event, Intervals, IntervalsState, Opening, Quantile, Ratings, Tick, Time, TimeRange, ticks,
 };
+use ampstream_results::ForecastFile;
 use ampstream_results::bad_input;
 use ampstream_results::disk;
 use ampstream_results::text::table;
-use ampstream_results::{Rows, parquet_writer};
 use ampstream_thermal::Rater;
-use anyhow::Context;
 
 use super::engine::quantile;
 use super::period::boundary;
@@ -89,11 +87,7 @@ fn write_forecasts(
 ) -> anyhow::Result<()> {
     let forecaster = ConditionalForecaster::new(&case.grid, &case.calendar, model)?;
     let (mut stages, mut recent) = (Stages::new(case)?, RecentRatings::default());
-    let (rows, path) = (Rows::new(&case.grid), args.out.join(FORECASTS));
-    let failed = || format!("cannot write {}", path.display());
-    let any = forecaster.issue(&recent, &WeatherRatings::default(), Time::default());
-    let schema = rows.forecast(&any, any.issued)?.schema();
-    let mut table = parquet_writer(File::create(&path).with_context(failed)?, schema)?;
+    let mut table = ForecastFile::create(&args.out.join(FORECASTS), &case.grid)?;
 
     let due = |opening: &Opening| {
         opening.time >= model.training_period.end
@@ -111,15 +105,15 @@ fn write_forecasts(
                     times.extend(half_hour.iter().map(|(time, forecast)| (*time, forecast)));
                     times.sort_by_key(|&(time, _)| time);
                     for (time, forecast) in times {
-                        table.write(&rows.forecast(forecast, time)?).with_context(failed)?;
+                        table.write(forecast, time)?;
                     }
                 }
                 Step::Opened(_) => {}
             }
         }
-        table.close().map(drop).with_context(failed)
+        table.close()
     };
-    write().inspect_err(|_| drop(fs::remove_file(&path)))
+    write()
 }
 
 fn static_ratings(case: &Case, model: &ConditionalModel, risk: Quantile) -> comfy_table::Table {

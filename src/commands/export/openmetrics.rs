@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, Write};
 use std::path::PathBuf;
 
-use ampstream_report::openmetrics;
+use ampstream_report::openmetrics::Samples;
 use ampstream_results::disk;
 
 use crate::commands::stored::StoredArgs;
@@ -26,7 +26,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let (folder, layout) = args.stored.open()?;
-    let samples = openmetrics::read(&folder, &layout, args.metrics_lines)?;
+    let samples = Samples::read(&folder, &layout, args.metrics_lines)?;
 
     let job = args.job.clone().unwrap_or_else(|| format!("replay-{}", folder.summary.case));
     match &args.out {

@@ -6,30 +6,34 @@
 mod comparison;
 pub mod disk;
 mod failure;
+mod files;
 mod flusher;
 pub mod folder;
+mod forecast_file;
 pub mod gauges;
 mod layout;
 pub mod lines;
+mod outputs;
 mod parts;
+pub mod reader;
 mod recorder;
-mod rows;
 mod staging;
 mod stored;
 pub mod summary;
-mod table;
 pub mod text;
 mod totals;
 mod writer;
 
 pub use failure::{bad_input, is_bad_input};
+pub use files::TableFiles;
+pub use forecast_file::ForecastFile;
 pub use layout::{CableLimits, Layout, LineLayout};
+pub use outputs::{Table, enable_stages, send_messages};
 pub use parts::{Marks, PartFiles};
+pub use reader::Row;
 pub use recorder::{Recorder, RecorderState};
-pub use rows::Rows;
 pub use staging::Staging;
 pub use summary::Summary;
-pub use table::{Table, TableFiles, parquet_writer};
 pub use writer::Writer;
 
 /// The file of the [`Summary`].

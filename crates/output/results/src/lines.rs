@@ -5,7 +5,8 @@ use std::collections::HashMap;
 use ampstream_grid::Source;
 use serde::Serialize;
 
-use super::folder::{Folder, Row};
+use super::Row;
+use super::folder::Folder;
 use super::{Layout, LineLayout, Table};
 use crate::bad_input;
 
@@ -21,11 +22,13 @@ pub struct Mean {
 }
 
 impl Mean {
+    /// Takes one more value into it.
     pub fn add(&mut self, value: impl Into<f64>) {
         self.sum += value.into();
         self.count += 1;
     }
 
+    /// There is none of no values.
     pub fn get(self) -> Option<f64> {
         (self.count > 0).then(|| self.sum / self.count as f64)
     }
@@ -37,8 +40,10 @@ impl From<Mean> for Option<f64> {
     }
 }
 
+/// How one line fared.
 #[derive(Default, Serialize)]
 pub struct LineRecord {
+    /// What is known of it.
     #[serde(flatten)]
     pub layout: LineLayout,
     /// Its rating over its static rating, less one.
@@ -52,11 +57,13 @@ pub struct LineRecord {
 
 /// The lines of a result folder, in the case's order.
 pub struct Lines {
+    /// By the line's number.
     pub records: Vec<LineRecord>,
     numbers: HashMap<String, usize>,
 }
 
 impl Lines {
+    /// Reads the ratings and the flows.
     pub fn read(folder: &Folder, layout: &Layout) -> anyhow::Result<Self> {
         let mut lines = Self { records: Vec::new(), numbers: HashMap::new() };
         if folder.summary.ratings.line_intervals == 0 {
@@ -99,6 +106,7 @@ impl Lines {
         Ok(lines)
     }
 
+    /// The number of a line, if the folder has it.
     pub fn number(&self, id: &str) -> Option<usize> {
         self.numbers.get(id).copied()
     }

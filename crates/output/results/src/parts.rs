@@ -14,8 +14,8 @@ use arrow_select::concat::concat_batches;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use serde::{Deserialize, Serialize};
 
-use super::table::{Table, TableSink, parquet_writer};
-use crate::disk;
+use crate::files::{TableSink, parquet_writer};
+use crate::{Table, disk};
 
 /// A part with this many rows is left alone, and the next one begun. Every checkpoint rewrites up
 /// to so many of each table.

@@ -1,7 +1,8 @@
-//! Turns results into messages, and sends them to the output topics that were asked for.
+//! Sends messages to the output topics that were asked for.
 
 use ampstream_operators::{Engine, Results};
-use ampstream_stream::{Message, Output, cables, dispatch, issued, margins, output};
+use ampstream_results::send_messages;
+use ampstream_stream::{Message, Output};
 
 use crate::kafka::Sender;
 
@@ -25,48 +26,25 @@ impl Outbox<'_> {
 
     /// Sends the most urgent first.
     pub fn send_results(&self, engine: &Engine, results: &Results) -> anyhow::Result<()> {
-        let Engine { grid, rater, .. } = engine;
-        for (&policy, intervals) in &results.dispatches {
-            self.send(
-                Output::Redispatch,
-                intervals.iter().map(|interval| dispatch::redispatch(grid, policy, interval)),
-            )?;
+        let mut topics = Output::ALL;
+        topics.sort_by_key(|&topic| place_in_queue(topic));
+        for topic in topics.into_iter().filter(|topic| self.topics.contains(topic)) {
+            send_messages(topic, engine, results, |message| {
+                self.sender.send(topic, None, &message)
+            })?;
         }
-        self.send(
-            Output::Ratings,
-            results
-                .rated
-                .iter()
-                .map(|rated| output::ratings(grid, &rated.ratings, rated.limited_by(rater))),
-        )?;
-        self.send(
-            Output::EmergencyRatings,
-            (results.emergencies.iter()).map(|all| {
-                issued::emergencies(grid, all.time, rater.emergency_minutes(), &all.lines)
-            }),
-        )?;
-        if let Some(exports) = &results.exports {
-            let states = exports.operations.iter().map(|each| cables::state(grid, each));
-            self.send(Output::CableStates, states)?;
-            let forecasts = exports.outlooks.iter().map(|each| cables::forecast(grid, each));
-            self.send(Output::CableForecasts, forecasts)?;
-        }
-        for (&policy, schedule) in &results.schedules {
-            self.send(Output::Schedules, dispatch::schedule(grid, policy, schedule))?;
-        }
-        let hedged = results.margins.iter().flat_map(|margins| &margins.hours);
-        self.send(Output::Margins, hedged.map(|hour| margins::hour(grid, hour)))?;
-        self.send(
-            Output::Revisions,
-            results.revisions(grid).map(|revision| output::revision(&revision)),
-        )?;
-        self.send(
-            Output::RatingSeries,
-            results.series.iter().flat_map(|series| issued::series(grid, series)),
-        )?;
-        self.send(
-            Output::Forecasts,
-            results.issue.iter().flat_map(|issue| output::forecast(grid, &issue.forecast)),
-        )
+        Ok(())
+    }
+}
+
+/// What is acted on at once goes first, and the topics with a message for each line go last.
+fn place_in_queue(topic: Output) -> u8 {
+    match topic {
+        Output::Redispatch => 0,
+        Output::Ratings | Output::EmergencyRatings => 1,
+        Output::CableStates | Output::CableForecasts => 2,
+        Output::RatingSeries => 4,
+        Output::Forecasts => 5,
+        _ => 3,
     }
 }

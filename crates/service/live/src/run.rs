@@ -10,15 +10,13 @@ use ampstream_case::Case;
 use ampstream_grid::{Time, TimeRange};
 use ampstream_operators::Flow;
 use ampstream_operators::setup::{Choices, Cluster, Setup};
-use ampstream_results::{Layout, Recorder, Summary, bad_input};
+use ampstream_results::{Layout, Recorder, Summary, bad_input, enable_stages};
 use ampstream_stream::{Decoder, Intake, IntakeState, Output, Timing};
 
 use crate::kafka::{Connection, Sender, Source, Topics};
 use crate::service::Service;
 use crate::{Health, Metrics, Outbox, Records, http};
 
-const HOURLY_TOPICS: [Output; 3] =
-    [Output::Forecasts, Output::RatingSeries, Output::CableForecasts];
 const DEFAULT_LISTEN: &str = "127.0.0.1:9464";
 /// How long the broker may take to acknowledge before it counts as away.
 const SLOW_BROKER: Duration = Duration::from_secs(5);
@@ -71,10 +69,8 @@ impl Run {
 
         let Config { choices, outputs, .. } = &config;
         let mut options = choices.options(&case, true);
-        options.hourly_forecasts |= HOURLY_TOPICS.iter().any(|topic| outputs.contains(topic));
-        options.emergency |= outputs.contains(&Output::EmergencyRatings);
-        if outputs.contains(&Output::RatingSeries) {
-            options.series = Some(choices.series_quantile());
+        for &topic in outputs {
+            enable_stages(topic, &mut options, choices.series_quantile());
         }
         options.revision_window_h = config.revision_hours;
         Ok(Self { setup: Setup::new(case, choices, options)?, config })
@@ -105,7 +101,7 @@ impl Run {
         if let Some(closed) = checkpoint.intake.closed() {
             tracing::info!("carrying on from {}", closed.end);
         }
-        let metrics = Metrics::new(config.metrics_lines)?;
+        let metrics = Metrics::new(setup.engine.clone(), config.metrics_lines)?;
         match http::serve(
             config.listen.as_deref().unwrap_or(DEFAULT_LISTEN),
             metrics.registry.clone(),

@@ -202,7 +202,7 @@ impl Service<'_> {
             self.outbox.send_results(&self.setup.engine, &results)?;
             self.raise_alerts(&results)?;
             self.recorder.record(&results, &mut self.records.tables)?;
-            self.metrics.observe(&self.setup.engine, &results);
+            self.metrics.observe(&results)?;
         }
         Ok(())
     }

@@ -8,13 +8,17 @@ use ampstream_grid::{Grid, Quantile, RatingForecast, Time};
 use ampstream_issuing::tenth_below;
 use schemars::JsonSchema;
 use serde::Serialize;
+use strum::{EnumCount, IntoStaticStr, VariantArray};
 
 pub use crate::dead_letter::{DeadLetter, Fault, Reason};
 use crate::fields::{Stamp, Version};
 use crate::{Condition, Message};
 
 /// A topic that the service writes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(
+    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, EnumCount, IntoStaticStr, VariantArray,
+)]
+#[strum(serialize_all = "kebab-case")]
 pub enum Output {
     /// The ratings of each interval.
     Ratings,
@@ -44,37 +48,11 @@ pub enum Output {
 
 impl Output {
     /// Every output topic.
-    pub const ALL: [Self; 12] = [
-        Self::Ratings,
-        Self::Forecasts,
-        Self::RatingSeries,
-        Self::EmergencyRatings,
-        Self::Schedules,
-        Self::Redispatch,
-        Self::Margins,
-        Self::CableStates,
-        Self::CableForecasts,
-        Self::Alerts,
-        Self::Revisions,
-        Self::DeadLetters,
-    ];
+    pub const ALL: [Self; Self::COUNT] = *Self::VARIANTS.first_chunk().unwrap();
 
     /// The last part of its name.
     pub fn name(self) -> &'static str {
-        match self {
-            Self::Ratings => "ratings",
-            Self::Forecasts => "forecasts",
-            Self::RatingSeries => "rating-series",
-            Self::EmergencyRatings => "emergency-ratings",
-            Self::Schedules => "schedules",
-            Self::Redispatch => "redispatch",
-            Self::Margins => "margins",
-            Self::CableStates => "cable-states",
-            Self::CableForecasts => "cable-forecasts",
-            Self::Alerts => "alerts",
-            Self::Revisions => "revisions",
-            Self::DeadLetters => "dead-letters",
-        }
+        self.into()
     }
 }
 

@@ -1,6 +1,7 @@
 //! Each cable's heat and export, under the strategy that it follows.
 
-use ampstream_results::folder::{Folder, Row};
+use ampstream_results::Row;
+use ampstream_results::folder::Folder;
 use ampstream_results::{CableLimits, Layout, Table};
 use serde::Serialize;
 

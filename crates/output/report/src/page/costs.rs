@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::Time;
+use ampstream_results::Row;
 use ampstream_results::Table;
-use ampstream_results::folder::{Folder, Row};
+use ampstream_results::folder::Folder;
 use ampstream_results::lines::Mean;
 use serde::Serialize;
 

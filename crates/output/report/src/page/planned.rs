@@ -4,8 +4,9 @@ use std::collections::{BTreeMap, HashMap};
 
 use ampstream_dispatch::Policy;
 use ampstream_grid::Quantile;
+use ampstream_results::Row;
 use ampstream_results::Table;
-use ampstream_results::folder::{Folder, Row};
+use ampstream_results::folder::Folder;
 use ampstream_results::lines::{Lines, Mean, is_actual};
 
 use super::hours::Hours;
@@ -24,7 +25,7 @@ pub fn forecasts<const LEVELS: usize>(
     let (hours, gate_closure_h) = (Hours::of(folder), i64::from(folder.summary.gate_closure_h));
     let mut issues = BTreeMap::new();
     folder.read(Table::Forecasts, ["line"], levels.map(Quantile::name), |row| {
-        let Row { issued, time, texts: [id], numbers: quantiles_mva } = row;
+        let Row { issued, time, texts: [id], numbers: quantiles_mva, .. } = row;
         let first = || (folder.calendar.day(time).start.plus_hours(-gate_closure_h), issued);
         let (gate, behind) = issues.entry(time).or_insert_with(first);
         if issued <= *gate {

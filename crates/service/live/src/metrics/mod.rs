@@ -1,58 +1,54 @@
 //! The Prometheus metrics. `docs/deploying.md` lists them.
 
-mod cables;
 mod engine;
-mod lines;
-mod scores;
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use ampstream_grid::Time;
 use ampstream_operators::{Engine, Results};
+use ampstream_results::gauges::{self, Board, Gauge, LiveGauges};
 use prometheus::core::Collector;
 use prometheus::{GaugeVec, HistogramOpts, HistogramVec, IntCounterVec, Opts, Registry, Result};
 
 pub use self::engine::EngineMetrics;
-use self::lines::LineMetrics;
-use ampstream_results::gauges::{self, Gauge};
 
 pub struct Metrics {
     pub registry: Registry,
     pub engine: EngineMetrics,
-    gauges: Gauges,
-    lines: LineMetrics,
+    gauges: LiveGauges,
+    registered: Registered,
 }
 
 impl Metrics {
     /// At most `most_lines` lines have series of their own at any one time.
-    pub fn new(most_lines: usize) -> Result<Self> {
+    pub fn new(engine: Arc<Engine>, most_lines: usize) -> Result<Self> {
         let registry = Registry::new_custom(Some(gauges::PREFIX.into()), None)?;
-        let define = Define(&registry);
-        let (engine, gauges) = (EngineMetrics::new(&define)?, Gauges::new(&define)?);
-        Ok(Self { registry, engine, gauges, lines: LineMetrics::new(most_lines) })
+        let (define, gauges) = (Define(&registry), LiveGauges::new(engine, most_lines));
+        let (engine, registered) = (EngineMetrics::new(&define)?, Registered::new(&define)?);
+        Ok(Self { registry, engine, gauges, registered })
     }
 
-    pub fn observe(&mut self, engine: &Engine, results: &Results) {
+    pub fn observe(&mut self, results: &Results) -> anyhow::Result<()> {
         self.engine.observe(results);
-        self.lines.observe(&self.gauges, &engine.grid, results);
-        if let Some(exports) = &results.exports {
-            cables::observe(&self.gauges, engine, exports);
-        }
-        scores::observe(&self.gauges, engine.calendar.step_h(), results);
+        self.gauges.show(results, &mut self.registered)
     }
 }
 
 /// Every gauge of risk and cost, by name.
-struct Gauges(BTreeMap<&'static str, GaugeVec>);
+struct Registered(BTreeMap<&'static str, GaugeVec>);
 
-impl Gauges {
+impl Registered {
     fn new(define: &Define<'_>) -> Result<Self> {
         let register =
-            |&&Gauge { name, labels, help }: &&Gauge| Ok((name, define.gauge(name, labels, help)?));
-        gauges::ALL.iter().map(register).collect::<Result<_>>().map(Self)
+            |&Gauge { name, labels, help }: &Gauge| Ok((name, define.gauge(name, labels, help)?));
+        gauges::all().map(register).collect::<Result<_>>().map(Self)
     }
+}
 
-    fn set(&self, gauge: &Gauge, labels: &[&str], value: impl Into<Option<f64>>) {
-        set(&self.0[gauge.name], labels, value.into());
+impl Board for Registered {
+    fn set(&mut self, gauge: &'static Gauge, labels: &[&str], _: Time, value: f64) {
+        set(&self.0[gauge.name], labels, Some(value).filter(|value| !value.is_nan()));
     }
 }
 

@@ -1,30 +1,34 @@
-//! Samples, gathered by series, since OpenMetrics lets none be interleaved.
+//! A stored run as the gauges that a live one would have shown.
 
 use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use ampstream_grid::Time;
-use ampstream_results::gauges::{Gauge, PREFIX};
+use ampstream_results::Layout;
+use ampstream_results::folder::Folder;
+use ampstream_results::gauges::{self, Board, Gauge, PREFIX};
 
 type Series = BTreeMap<Time, f64>;
 
-/// A run's samples.
+/// A run's samples, gathered by series, since OpenMetrics lets none be interleaved.
 #[derive(Default)]
 pub struct Samples(BTreeMap<&'static Gauge, BTreeMap<Vec<String>, Series>>);
 
-impl Samples {
-    /// Adds a sample, or replaces the series' one of that time. NaN is no sample.
-    pub fn set(&mut self, gauge: &'static Gauge, labels: &[&str], time: Time, value: f64) {
+impl Board for Samples {
+    fn set(&mut self, gauge: &'static Gauge, labels: &[&str], time: Time, value: f64) {
         if value.is_finite() {
-            let series = self.0.entry(gauge).or_default().entry(owned(labels));
-            series.or_default().insert(time, value);
+            let labels = labels.iter().map(|&label| label.into()).collect();
+            self.0.entry(gauge).or_default().entry(labels).or_default().insert(time, value);
         }
     }
+}
 
-    /// The sample, or NaN.
-    pub fn get(&self, gauge: &'static Gauge, labels: &[&str], time: Time) -> f64 {
-        let series = self.0.get(gauge).and_then(|family| family.get(&owned(labels)));
-        series.and_then(|series| series.get(&time)).map_or(f64::NAN, |&value| value)
+impl Samples {
+    /// Reads a run. Of its lines, the `most_lines` most congested have series of their own.
+    pub fn read(folder: &Folder, layout: &Layout, most_lines: usize) -> anyhow::Result<Self> {
+        let mut samples = Self::default();
+        gauges::show_stored(folder, layout, most_lines, &mut samples)?;
+        Ok(samples)
     }
 
     /// How many there are.
@@ -47,10 +51,6 @@ impl Samples {
         }
         writeln!(to, "# EOF")
     }
-}
-
-fn owned(labels: &[&str]) -> Vec<String> {
-    labels.iter().map(|&label| label.into()).collect()
 }
 
 fn label(name: &str, value: &str) -> String {

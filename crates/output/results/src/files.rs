@@ -14,79 +14,15 @@ use parquet::basic::{Compression, Encoding, ZstdLevel};
 use parquet::file::metadata::KeyValue;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
-use super::flusher::Flusher;
+use crate::Table;
+use crate::flusher::Flusher;
 
 /// Rows held in memory before they go to the file.
 const ROW_GROUP_ROWS: usize = 1 << 18;
 
-/// A table of results.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Table {
-    Ratings,
-    Forecasts,
-    RatingSeries,
-    EmergencyRatings,
-    Dispatch,
-    Costs,
-    Shedding,
-    Flows,
-    NodalPrices,
-    Overloads,
-    LineMargins,
-    LoadMargins,
-    CableStates,
-    CableRatings,
-    CableForecasts,
-    Scores,
-    Revisions,
-}
-
-impl Table {
-    pub const ALL: [Self; 17] = [
-        Self::Ratings,
-        Self::Forecasts,
-        Self::RatingSeries,
-        Self::EmergencyRatings,
-        Self::Dispatch,
-        Self::Costs,
-        Self::Shedding,
-        Self::Flows,
-        Self::NodalPrices,
-        Self::Overloads,
-        Self::LineMargins,
-        Self::LoadMargins,
-        Self::CableStates,
-        Self::CableRatings,
-        Self::CableForecasts,
-        Self::Scores,
-        Self::Revisions,
-    ];
-
-    pub fn file_name(self) -> &'static str {
-        match self {
-            Self::Ratings => "ratings.parquet",
-            Self::Forecasts => "forecasts.parquet",
-            Self::RatingSeries => "rating_series.parquet",
-            Self::EmergencyRatings => "emergency_ratings.parquet",
-            Self::Dispatch => "dispatch.parquet",
-            Self::Costs => "costs.parquet",
-            Self::Shedding => "shedding.parquet",
-            Self::Flows => "flows.parquet",
-            Self::NodalPrices => "nodal_prices.parquet",
-            Self::Overloads => "overloads.parquet",
-            Self::LineMargins => "line_margins.parquet",
-            Self::LoadMargins => "load_margins.parquet",
-            Self::CableStates => "cable_states.parquet",
-            Self::CableRatings => "cable_ratings.parquet",
-            Self::CableForecasts => "cable_forecasts.parquet",
-            Self::Scores => "scores.parquet",
-            Self::Revisions => "revisions.parquet",
-        }
-    }
-}
-
 /// Where the rows of the tables go.
 pub trait TableSink {
+    /// Appends rows to a table.
     fn write(&mut self, table: Table, batch: RecordBatch) -> anyhow::Result<()>;
 }
 
@@ -98,6 +34,7 @@ pub struct TableFiles {
 }
 
 impl TableFiles {
+    /// The folder must exist.
     pub fn new(folder: &Path) -> Self {
         Self { folder: folder.to_owned(), open: BTreeMap::new(), flusher: None }
     }
@@ -132,6 +69,7 @@ impl TableSink for TableFiles {
     }
 }
 
+/// A writer with the compression, encodings and metadata of a result table.
 pub fn parquet_writer<W: Write + Send>(to: W, schema: SchemaRef) -> anyhow::Result<ArrowWriter<W>> {
     let format = KeyValue::new("ampstream.format".into(), super::FORMAT.to_string());
     let mut properties = WriterProperties::builder()

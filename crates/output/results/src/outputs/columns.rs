@@ -11,6 +11,7 @@ use arrow_array::{
 use arrow_schema::ArrowError;
 
 pub type Batch = Result<RecordBatch, ArrowError>;
+pub type Batches = Result<Vec<RecordBatch>, ArrowError>;
 
 pub fn batch(columns: impl IntoIterator<Item = (impl AsRef<str>, ArrayRef)>) -> Batch {
     RecordBatch::try_from_iter_with_nullable(
