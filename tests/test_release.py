@@ -51,6 +51,7 @@ def test_the_archive_runs_the_demo_on_its_own_onnx_runtime(unpacked, tmp_path):
 def test_the_archive_the_image_and_the_binary_have_one_version(unpacked):
     assert ampstream("--version").stdout == f"ampstream {VERSION}\n"
     assert unpacked.name.startswith(f"ampstream-{VERSION}-")
+    assert VERSION in (unpacked / "CHANGELOG.md").read_text()
     for path in [ROOT / "docker-compose.yml", *ROOT.glob("deploy/compose.*.yml")]:
         assert f"AMPSTREAM_IMAGE:-ampstream:{VERSION}}}" in path.read_text()
 
