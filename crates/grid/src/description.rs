@@ -203,6 +203,7 @@ impl AssetKind {
     };
 
     /// What the asset of this number would have to be to take readings, if it takes none.
+    #[inline]
     pub fn is_not(&self, grid: &Grid, asset: usize) -> Option<&'static str> {
         self.only.as_ref().filter(|only| !(only.contains)(grid, asset)).map(|only| only.adjective)
     }
@@ -222,6 +223,7 @@ impl Description {
     }
 
     /// The place in [`Self::assets`] of an asset's kind, and the asset's number within that kind.
+    #[inline]
     pub fn locate(&self, grid: &Grid, mut asset: usize) -> Option<(usize, usize)> {
         for (place, kind) in self.assets.iter().enumerate() {
             match asset.checked_sub((kind.count)(grid)) {

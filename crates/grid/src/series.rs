@@ -249,6 +249,7 @@ static FIELD_NAMES: [[&str; MOST_FIELDS]; Series::ALL.len()] = {
 impl Series {
     /// What its tables, checks and messages follow from.
     #[doc(hidden)]
+    #[inline]
     pub const fn description(self) -> &'static Description {
         match self {
             Self::Weather => &WEATHER,
@@ -300,11 +301,13 @@ impl Series {
     }
 
     /// The channel of an asset's quantity, both by number.
+    #[inline]
     pub fn channel(self, asset: usize, quantity: usize) -> u32 {
         (asset * self.description().fields.len() + quantity) as u32
     }
 
     /// The numbers of the asset and the quantity behind a channel.
+    #[inline]
     pub fn of_channel(self, channel: u32) -> (usize, usize) {
         let quantities = self.description().fields.len();
         (channel as usize / quantities, channel as usize % quantities)

@@ -1,6 +1,6 @@
 //! From the bytes of a message to a checked record.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use ampstream_grid::description::Layout;
@@ -8,7 +8,7 @@ use ampstream_grid::{Grid, Record, Series, Time, plausible};
 
 use crate::Input;
 use crate::dead_letter::{Fault, Reason};
-use crate::format::{Content, Format};
+use crate::format::{Content, Format, Id};
 use crate::input::Watermark;
 
 /// The largest message that is read: a reading for each of some 20,000 lines.
@@ -70,11 +70,11 @@ impl Decoder {
     fn readings(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
         let series = input.series;
         let Reader { format, assets } = &self.readers[series as usize];
-        let Content { issued, time, ref asset, ref fields, ref maps } =
+        let Content { issued, time, asset: Id(ref asset), ref fields, ref maps } =
             format.read(json).map_err(malformed)?;
         check_times(input, issued, time)?;
 
-        let mut values = Vec::with_capacity(maps.iter().map(BTreeMap::len).sum());
+        let mut values = Vec::with_capacity(maps.iter().map(Vec::len).sum());
         let (mut all, mut first_fault) = (0, None);
         let mut take = |id: &str, asset: Option<&usize>, field, value| {
             all += 1;
@@ -85,15 +85,15 @@ impl Decoder {
         };
         match format.description.layout {
             Layout::Long => {
-                let number = assets[0].get(asset);
+                let number = assets[0].get(asset.as_ref());
                 for (field, value) in fields.iter().enumerate() {
                     value.iter().for_each(|&value| take(asset, number, field, value));
                 }
             }
             Layout::Wide { .. } | Layout::ByKind => {
                 for (map, assets) in maps.iter().zip(assets) {
-                    for (id, value) in map {
-                        value.iter().for_each(|&value| take(id, assets.get(id), 0, value));
+                    for (Id(id), value) in map {
+                        value.iter().for_each(|&value| take(id, assets.get(id.as_ref()), 0, value));
                     }
                 }
             }
@@ -252,6 +252,15 @@ pub(crate) mod tests {
             let fault = Decoder::new(grid()).decode(input, json.as_bytes()).unwrap_err();
             assert!(fault.reason == reason && fault.detail.contains(detail), "{fault:?}");
         }
+    }
+
+    #[test]
+    fn readings_come_in_order_and_the_last_of_a_repeated_asset_counts() {
+        let json = br#"{"version":1,"time":"2020-01-01T00:00Z","mw":{"B":5,"A":1,"\u0042":6}}"#;
+        let Ok(Decoded::Readings(record, None)) = Decoder::new(grid()).decode(LOAD, json) else {
+            panic!()
+        };
+        assert_eq!(record.values, [(0, 1.0), (1, 6.0)]);
     }
 
     #[test]

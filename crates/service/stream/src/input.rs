@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::Message;
 use crate::fields::{Stamp, Version};
-use crate::format::{Content, Format};
+use crate::format::{Content, Format, Id};
 
 /// Optional, on any input topic: a promise that lets intervals close without waiting.
 #[derive(Serialize, Deserialize, JsonSchema)]
@@ -32,16 +32,16 @@ pub fn encode(grid: &Grid, record: &Record) -> Vec<Message> {
         Layout::Long => {
             let mut by_asset = BTreeMap::new();
             for ((asset, field), id, value) in readings {
-                let new = || Content { asset: id.into(), ..blank() };
+                let new = || Content { asset: Id(id.into()), ..blank() };
                 by_asset.entry(asset).or_insert_with(new).fields[field] = value;
             }
-            by_asset.values().map(|content| format.write(&content.asset, content)).collect()
+            by_asset.values().map(|content| format.write(&content.asset.0, content)).collect()
         }
         Layout::Wide { .. } | Layout::ByKind => {
             let mut content = blank();
             for ((asset, _), id, value) in readings {
                 let (kind, _) = format.description.locate(grid, asset).expect("it has an id");
-                content.maps[kind].insert(id.into(), value);
+                content.maps[kind].push((Id(id.into()), value));
             }
             vec![format.write(series.name(), &content)]
         }
