@@ -115,7 +115,7 @@ fn days(case: &Case, settings: &Settings) -> Result<Vec<Day>> {
     let (mut readings, mut estimates) = (IntervalsState::default(), estimator.state());
 
     let survey = case.survey()?;
-    let events = Event::within(survey.span().ok_or("the case has no series")?, calendar);
+    let events = Event::within(survey.time_range().ok_or("the case has no series")?, calendar);
     let mut days: Vec<Day> = Vec::new();
     for tick in ticks(events, case.records(&survey)?.peekable()) {
         let tick = tick?;

@@ -45,7 +45,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let case = Case::open(&args.case).map_err(bad_input)?;
     let Case { grid, calendar, .. } = &case;
     let survey = case.survey().map_err(bad_input)?;
-    let observed = survey.span().ok_or_else(|| bad_input("the case has no observations"))?;
+    let observed = survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
     let before = boundary("--before", Some(&args.before), calendar)?.unwrap_or(observed.end);
     if args.out.join("case.toml").exists() {
         return Err(bad_input(format!("{} is a case: choose another --out", args.out.display())));
@@ -101,7 +101,8 @@ fn write_forecasts(
                     let weather = stages.rate_weather(opening.time);
                     let hourly = forecaster.issue(&recent, &weather, opening.time);
                     let half_hour = forecaster.issue_half_hour(&recent, &weather, opening.time);
-                    let mut times: Vec<_> = hourly.span().hours().map(|t| (t, &hourly)).collect();
+                    let mut times: Vec<_> =
+                        hourly.time_range().hours().map(|t| (t, &hourly)).collect();
                     times.extend(half_hour.iter().map(|(time, forecast)| (*time, forecast)));
                     times.sort_by_key(|&(time, _)| time);
                     for (time, forecast) in times {

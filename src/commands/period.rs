@@ -17,7 +17,8 @@ pub struct PeriodArgs {
 impl PeriodArgs {
     /// The case's intervals that start in `[from, to)`.
     pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<TimeRange> {
-        let observed = survey.span().ok_or_else(|| bad_input("the case has no observations"))?;
+        let observed =
+            survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
         let asked = between(self.from.as_deref(), self.to.as_deref(), calendar)?;
         let none = || {
             bad_input(format!("--from and --to select none of the case's intervals, {observed}"))

@@ -66,7 +66,7 @@ pub fn replay(args: &Args) -> anyhow::Result<Option<Summary>> {
     survey.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
 
     let Setup { case, engine, .. } = &setup;
-    let replayed = replayed(case, survey.span().unwrap_or(written), written);
+    let replayed = replayed(case, survey.time_range().unwrap_or(written), written);
     let records = case.records(&survey).map_err(bad_input)?;
     let (mut workers, lifelines) = setup.workers(cluster.as_ref())?;
     let staging = Staging::begin(&args.out)?;

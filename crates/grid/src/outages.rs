@@ -49,13 +49,13 @@ pub struct OutagePlan {
 }
 
 impl OutagePlan {
-    /// What is out at any moment of a span.
-    pub fn during(&self, span: TimeRange) -> Outages {
+    /// What is out at any moment of a time range.
+    pub fn during(&self, range: TimeRange) -> Outages {
         let mut out = self.out.clone();
-        for &(time, channel, in_service) in self.changes.iter().take_while(|c| c.0 < span.end) {
+        for &(time, channel, in_service) in self.changes.iter().take_while(|c| c.0 < range.end) {
             if !in_service {
                 out.insert(channel);
-            } else if time <= span.start {
+            } else if time <= range.start {
                 out.remove(&channel);
             }
         }

@@ -7,7 +7,7 @@ use strum::{IntoStaticStr, VariantArray};
 
 use crate::{HOUR_S, Time, TimeRange};
 
-/// What a rating rests on, best first. Missing input moves a line down this chain.
+/// The source of a rating, best first. Missing input moves a line down this chain.
 #[derive(
     Clone,
     Copy,
@@ -175,13 +175,19 @@ pub struct RatingForecast {
 
 impl RatingForecast {
     /// The time that it covers.
-    pub fn span(&self) -> TimeRange {
+    pub fn time_range(&self) -> TimeRange {
         TimeRange { start: self.issued, end: self.issued.plus_hours(self.hours as i64) }
+    }
+
+    /// The former name of [`Self::time_range`].
+    #[deprecated(note = "use `time_range`")]
+    pub fn span(&self) -> TimeRange {
+        self.time_range()
     }
 
     /// Each line's quantiles for the hour that holds `time`, if the forecast reaches it.
     pub fn at(&self, time: Time) -> Option<impl Iterator<Item = &[f32; Quantile::COUNT]>> {
-        self.span().contains(time).then(|| {
+        self.time_range().contains(time).then(|| {
             let hour = (time.seconds_since(self.issued) / HOUR_S) as usize;
             self.mva.iter().skip(hour).step_by(self.hours)
         })

@@ -21,13 +21,13 @@ pub enum Event {
 }
 
 impl Event {
-    /// The events of a span of whole intervals, in order.
-    pub fn within(span: TimeRange, calendar: &Calendar) -> impl Iterator<Item = Self> + use<> {
+    /// The events of a time range of whole intervals, in order.
+    pub fn within(range: TimeRange, calendar: &Calendar) -> impl Iterator<Item = Self> + use<> {
         let calendar = calendar.clone();
-        span.steps(calendar.step_s()).flat_map(move |time| {
+        range.steps(calendar.step_s()).flat_map(move |time| {
             let interval = calendar.interval(time);
             let open = (calendar.hour(time).start == time).then_some(Self::Open(time));
-            open.into_iter().chain([Self::Close { interval, last: interval.end >= span.end }])
+            open.into_iter().chain([Self::Close { interval, last: interval.end >= range.end }])
         })
     }
 

@@ -56,7 +56,7 @@ impl Scenario {
         let forecaster = Forecaster::new(&case.grid, &case.calendar, model).unwrap();
         let method = Method::Neural(Arc::new(forecaster));
         let wind = Arc::new(WindModel::shipped(Device::Cpu).unwrap());
-        let ticks = ticks(Event::within(survey.span().unwrap(), &case.calendar), records);
+        let ticks = ticks(Event::within(survey.time_range().unwrap(), &case.calendar), records);
         Self {
             ticks: ticks.map(Result::unwrap).collect(),
             engine: Arc::new(Engine::new(&case, method, Some(&wind), options).unwrap()),

@@ -59,7 +59,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
         (Intervals::new(grid, calendar, 0, 0), IntervalsState::default());
     let records = case.records(&survey).map_err(bad_input)?;
     let observed = records.filter(|record| !record.as_ref().is_ok_and(|r| r.issued.is_some()));
-    let span = TimeRange { end: period.end, ..survey.span().unwrap_or(period) };
+    let span = TimeRange { end: period.end, ..survey.time_range().unwrap_or(period) };
     for tick in ticks(Event::within(span, calendar), observed.peekable()) {
         let Tick { records, event } = tick.map_err(bad_input)?;
         records.into_iter().for_each(|record| intervals.insert(&mut readings, record));

@@ -45,10 +45,10 @@ fn run(case: &Case, model: &Model, period: TimeRange) -> Result<History, Box<dyn
     let (mut farm, mut heat, mut history) =
         (FarmState::default(), model.cold(), History::default());
 
-    let span = TimeRange { start: period.start.plus_hours(-WARM_UP_H), ..period };
+    let range = TimeRange { start: period.start.plus_hours(-WARM_UP_H), ..period };
     let records = case.records(&case.survey()?)?;
-    let records = records.filter(|record| !record.as_ref().is_ok_and(|r| r.time < span.start));
-    for tick in ticks(Event::within(span, calendar), records.peekable()) {
+    let records = records.filter(|record| !record.as_ref().is_ok_and(|r| r.time < range.start));
+    for tick in ticks(Event::within(range, calendar), records.peekable()) {
         let Tick { records, event } = tick?;
         records.into_iter().for_each(|record| intervals.insert(&mut readings, record));
         match event {

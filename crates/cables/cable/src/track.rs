@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{Heat, Model, Temperatures};
 
-/// The time constant with which a bias fades when no reading renews it.
+/// The time constant with which a bias decays when no reading renews it.
 const BIAS_MEMORY_H: f64 = 168.0;
 /// The time constant with which readings below the model are believed.
 const COOLING_TRUST_H: f64 = 3.0;
@@ -44,7 +44,7 @@ impl Track {
         step
     }
 
-    /// Lets the bias fade by one step.
+    /// Lets the bias decay by one step.
     pub fn forget(&mut self, model: &Model) {
         self.bias_k *= (-model.step_h() / BIAS_MEMORY_H).exp();
     }

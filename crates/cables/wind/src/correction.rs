@@ -10,18 +10,18 @@ use serde::{Deserialize, Serialize};
 
 use crate::curve::Reading;
 
-/// A lesson is one forecast, checked against what followed. One is taken every this many hours,
-/// which visits every time of day.
-pub(crate) const LESSON_HOURS: i64 = 5;
-const LESSONS_A_DAY: f64 = 24.0 / LESSON_HOURS as f64;
-/// What a lesson leaves of the earlier ones.
-const SHIFT_KEPT: f64 = 1.0 - 1.0 / (365.0 * LESSONS_A_DAY);
-const WIDTH_KEPT: f64 = 1.0 - 1.0 / (90.0 * LESSONS_A_DAY);
-/// How many lessons it takes to outweigh the belief that each term is of no use.
+/// A training sample is one forecast, checked against what followed. One is taken every this many
+/// hours, which visits every time of day.
+pub(crate) const SAMPLE_GAP_H: i64 = 5;
+const SAMPLES_A_DAY: f64 = 24.0 / SAMPLE_GAP_H as f64;
+/// The forgetting factors, which each sample applies to the earlier ones.
+const SHIFT_FORGETTING: f64 = 1.0 - 1.0 / (365.0 * SAMPLES_A_DAY);
+const WIDTH_FORGETTING: f64 = 1.0 - 1.0 / (90.0 * SAMPLES_A_DAY);
+/// How many samples it takes to outweigh the prior that each coefficient is zero.
 const RIDGE: Terms = [100.0, 200.0, 10.0];
-/// The width at a farm that is not yet known, and how many lessons that counts for.
-const FIRST_WIDTH: f64 = 1.25;
-const FIRST_LESSONS: f64 = 20.0;
+/// The width at a farm that is not yet known, and how many samples that counts for.
+const PRIOR_WIDTH: f64 = 1.25;
+const PRIOR_SAMPLES: f64 = 20.0;
 /// A miss counts for no more than this many spreads, so that a wild reading is soon forgotten.
 const LARGEST_MISS: f64 = 6.0;
 
@@ -64,10 +64,10 @@ impl Guess {
     }
 }
 
-/// What has been learnt at one lead.
+/// The regressions of one lead.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Correction {
-    /// Learns from every lesson, so that it is ready when the weather forecasts stop.
+    /// Learns from every sample, so that it is ready when the weather forecasts stop.
     alone: Regression,
     with_weather: Regression,
 }
@@ -85,13 +85,13 @@ impl Correction {
     }
 }
 
-/// Fading sums over the lessons, with errors in the network's spreads.
+/// Exponentially weighted sums over the samples, with errors in the network's spreads.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Regression {
     products: [Terms; 3],
     with_error: Terms,
     squares: f64,
-    lessons: f64,
+    samples: f64,
 }
 
 impl Default for Regression {
@@ -99,8 +99,8 @@ impl Default for Regression {
         Self {
             products: Default::default(),
             with_error: Default::default(),
-            squares: FIRST_LESSONS * FIRST_WIDTH.powi(2),
-            lessons: FIRST_LESSONS,
+            squares: PRIOR_SAMPLES * PRIOR_WIDTH.powi(2),
+            samples: PRIOR_SAMPLES,
         }
     }
 }
@@ -111,7 +111,7 @@ impl Regression {
         let shift = dot(self.coefficients(), guess.terms());
         Normal {
             mean: mean + shift * spread,
-            spread: spread * (self.squares / self.lessons).sqrt(),
+            spread: spread * (self.squares / self.samples).sqrt(),
         }
     }
 
@@ -120,14 +120,14 @@ impl Regression {
         let (miss, squared_miss) = corrected.miss(outcome);
         let error = (corrected.mean + miss * corrected.spread - network.mean) / network.spread;
         for (row, term) in terms.into_iter().enumerate() {
-            self.with_error[row] = SHIFT_KEPT * self.with_error[row] + term * error;
+            self.with_error[row] = SHIFT_FORGETTING * self.with_error[row] + term * error;
             for (product, other) in self.products[row].iter_mut().zip(terms) {
-                *product = SHIFT_KEPT * *product + term * other;
+                *product = SHIFT_FORGETTING * *product + term * other;
             }
         }
         let width = corrected.spread / network.spread;
-        self.squares = WIDTH_KEPT * self.squares + squared_miss * width * width;
-        self.lessons = WIDTH_KEPT * self.lessons + 1.0;
+        self.squares = WIDTH_FORGETTING * self.squares + squared_miss * width * width;
+        self.samples = WIDTH_FORGETTING * self.samples + 1.0;
     }
 
     /// Solves the normal equations by Cramer's rule. The ridge keeps them regular.
@@ -163,7 +163,7 @@ mod tests {
         let guess = Guess { network: Normal { mean: 0.0, spread: 0.5 }, weather: None };
         let mut rng = ChaCha8Rng::seed_from_u64(1);
         let mut correction = Correction::default();
-        assert_eq!(correction.apply(guess).spread, 0.5 * FIRST_WIDTH);
+        assert_eq!(correction.apply(guess).spread, 0.5 * PRIOR_WIDTH);
         for _ in 0..5000 {
             let outcome = match 0.4 + 0.9 * rng.sample::<f64, _>(StandardNormal) {
                 ..-0.8 => Reading::AtMost(-0.8),

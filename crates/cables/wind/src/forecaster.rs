@@ -11,7 +11,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde::{Deserialize, Serialize};
 
-use crate::correction::{Correction, Guess, LESSON_HOURS, Normal};
+use crate::correction::{Correction, Guess, Normal, SAMPLE_GAP_H};
 use crate::curve::Curve;
 use crate::history::{Channels, History};
 use crate::model::Levels;
@@ -56,18 +56,18 @@ pub struct FarmState {
     /// The wind speed that is forecast at the station.
     weather: Track,
     /// Forecasts that are to be learnt from, as their hours pass.
-    lessons: Vec<Lesson>,
+    lessons: Vec<PendingForecast>,
     /// By lead.
     corrections: Vec<Correction>,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
-struct Lesson {
+struct PendingForecast {
     issued: Time,
     /// By lead.
     guesses: Vec<Guess>,
-    /// How many of its hours have been learnt from.
-    learnt: usize,
+    /// How many of its hours have updated the corrections.
+    hours_used: usize,
 }
 
 impl WindForecaster {
@@ -115,7 +115,7 @@ impl WindForecaster {
     /// Leaves the state as [`Self::paths`] would, but runs the model only to learn from it.
     pub fn pass(&self, state: &mut FarmState, opening: &Opening) -> Result<(), WindError> {
         self.catch_up(state, opening);
-        if is_lesson(opening.time) {
+        if is_training_issue(opening.time) {
             self.forecast(state, opening.time)?;
         }
         Ok(())
@@ -124,16 +124,18 @@ impl WindForecaster {
     fn catch_up(&self, state: &mut FarmState, opening: &Opening) {
         self.receive_weather(&mut state.weather, opening);
         state.corrections.resize_with(HORIZON_HOURS, Correction::default);
-        for Lesson { issued, guesses, learnt } in &mut state.lessons {
-            while *learnt < guesses.len() && issued.plus_hours(*learnt as i64) < opening.time {
-                let hour = issued.plus_hours(*learnt as i64);
+        for PendingForecast { issued, guesses, hours_used } in &mut state.lessons {
+            while *hours_used < guesses.len()
+                && issued.plus_hours(*hours_used as i64) < opening.time
+            {
+                let hour = issued.plus_hours(*hours_used as i64);
                 if let Some(outcome) = state.history.reading(hour, &self.curve) {
-                    state.corrections[*learnt].learn(guesses[*learnt], outcome);
+                    state.corrections[*hours_used].learn(guesses[*hours_used], outcome);
                 }
-                *learnt += 1;
+                *hours_used += 1;
             }
         }
-        state.lessons.retain(|lesson| lesson.learnt < lesson.guesses.len());
+        state.lessons.retain(|pending| pending.hours_used < pending.guesses.len());
     }
 
     fn receive_weather(&self, track: &mut Track, opening: &Opening) {
@@ -150,7 +152,7 @@ impl WindForecaster {
         }
     }
 
-    /// Runs the network, and keeps its forecast if that is to be a lesson.
+    /// Runs the network, and keeps its forecast if that is to be a training sample.
     fn forecast(
         &self,
         state: &mut FarmState,
@@ -169,8 +171,12 @@ impl WindForecaster {
                 weather: speed_ms.map(|ms| self.curve.level(ms)),
             }
         });
-        if is_lesson(now) {
-            state.lessons.push(Lesson { issued: now, guesses: guesses.to_vec(), learnt: 0 });
+        if is_training_issue(now) {
+            state.lessons.push(PendingForecast {
+                issued: now,
+                guesses: guesses.to_vec(),
+                hours_used: 0,
+            });
         }
         Ok((levels, guesses))
     }
@@ -186,6 +192,6 @@ impl WindForecaster {
     }
 }
 
-pub(crate) fn is_lesson(time: Time) -> bool {
-    time.unix_s().div_euclid(HOUR_S) % LESSON_HOURS == 0
+pub(crate) fn is_training_issue(time: Time) -> bool {
+    time.unix_s().div_euclid(HOUR_S) % SAMPLE_GAP_H == 0
 }

@@ -76,7 +76,7 @@ pub struct Verifier {
     actuals: Actuals,
     step_s: i64,
     scales: Vec<Scale>,
-    span: Option<TimeRange>,
+    scored: Option<TimeRange>,
     by_lead: BTreeMap<i64, Sums>,
     by_line: Vec<Sums>,
     /// By time, and then latest issue first.
@@ -99,7 +99,7 @@ impl Verifier {
         Self {
             step_s: calendar.step_s(),
             scales: scales.collect(),
-            span: None,
+            scored: None,
             by_lead: BTreeMap::new(),
             by_line: grid.lines.iter().map(|_| Sums::new(&levels)).collect(),
             verdicts: BTreeMap::new(),
@@ -126,7 +126,7 @@ impl Verifier {
             sums.add(&self.levels, self.scales[line], mva, actual_mva);
         }
         let interval = TimeRange { start: time, end: time.plus_s(self.step_s) };
-        self.span = Some(self.span.map_or(interval, |span| interval.hull(span)));
+        self.scored = Some(self.scored.map_or(interval, |scored| interval.hull(scored)));
         Fate::Scored
     }
 
@@ -158,7 +158,7 @@ impl Verifier {
             all_lengths.merge(&lengths);
         }
         Some(Verification {
-            span: self.span?,
+            span: self.scored?,
             overall: all_sums.scores(&self.levels, &all_lengths)?,
             by_lead: by_lead.collect(),
             by_line,

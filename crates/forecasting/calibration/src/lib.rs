@@ -14,10 +14,10 @@ use serde::{Deserialize, Serialize};
 
 use crate::track::Track;
 
-/// Of the issues that are behind no schedule, one in so many hours is learnt from. It shares no
+/// Of the issues that no schedule uses, one in so many hours updates the offsets. It shares no
 /// factor with 24, so every hour of the day has its turn.
 const SAMPLE_GAP_H: i64 = 5;
-/// The time constant with which a line's experience fades.
+/// The time constant of the forgetting factor of a line's offsets.
 const MEMORY_H: f32 = 720.0;
 /// With less experience a model is still guessing, which says nothing of its later forecasts.
 const SEASONED_H: f32 = 46.0;
@@ -70,7 +70,7 @@ impl Calibrator {
         }
     }
 
-    /// Learns from the ratings of a closed interval. Fallbacks teach nothing.
+    /// Updates the offsets from the ratings of a closed interval, leaving out fallbacks.
     pub fn observe(&self, state: &mut CalibratorState, ratings: &Ratings) {
         for (hours, rating) in state.experience_h.iter_mut().zip(&ratings.lines) {
             let seen = f32::from(rating.outcome_mva().is_some());

@@ -59,7 +59,7 @@ impl Track {
     }
 
     pub fn await_outcomes(&mut self, forecast: &RatingForecast, judged: impl Fn(usize) -> bool) {
-        for (lead, hour) in forecast.span().hours().enumerate().take(HORIZON_H) {
+        for (lead, hour) in forecast.time_range().hours().enumerate().take(HORIZON_H) {
             let lines = forecast.at(hour).into_iter().flatten().copied().enumerate();
             let mva = lines.filter(|&(line, _)| judged(line)).collect();
             self.awaiting.entry(hour).or_default().push(Promise { band: band(lead), mva });

@@ -1,4 +1,4 @@
-//! Moves a forecast towards the ratings in the forecast weather, as far as that has paid.
+//! Blends a forecast with the ratings in the forecast weather, by a weight fitted to past errors.
 
 use ampstream_grid::{Calendar, Grid, HOUR_S, Line, Quantile, RatingForecast, Ratings, Time};
 use serde::{Deserialize, Serialize};
@@ -8,16 +8,16 @@ use crate::{HOURS, WeatherRatings};
 
 /// The lead at which each band of leads ends, in hours.
 const BAND_ENDS: [usize; 5] = [3, 6, 12, 24, HOURS];
-/// After how many forecasts evidence has faded by a factor of e.
+/// The forgetting factor's time constant for a band's regression, in forecasts.
 const MEMORY_ISSUES: f64 = 30.0;
-/// After how many forecasts a band goes half as far as its evidence says.
-const DOUBT_ISSUES: f64 = 2.0;
-/// After how many outcome hours a line's bias has faded by a factor of e.
+/// After how many forecasts a band's weight is half of what its regression gives.
+const PRIOR_ISSUES: f64 = 2.0;
+/// The forgetting factor's time constant for a line's bias, in outcome hours.
 const BIAS_MEMORY_H: f64 = 1440.0;
 /// A line's bias starts as if this many outcome hours had shown none.
-const BIAS_DOUBT_H: f64 = 96.0;
+const BIAS_PRIOR_H: f64 = 96.0;
 /// With fewer outcome hours a model is still guessing, and any weather at all would seem to help.
-const SEASONED_H: f64 = 48.0;
+const WARM_UP_H: f64 = 48.0;
 /// The least spread that an error is measured in, as a share of the static rating.
 const LEAST_SPREAD: f64 = 0.05;
 
@@ -50,7 +50,7 @@ struct Claim {
     seasoned: bool,
 }
 
-/// Fading sums for the regression of the median's error on the pull, both in spreads.
+/// Exponentially weighted sums for the regression of the median's error on the pull, both in spreads.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
 struct Evidence {
     issues: f64,
@@ -100,7 +100,7 @@ impl WeatherBlender {
         weather: &WeatherRatings,
     ) {
         for lead in 0..forecast.hours.min(HOURS) {
-            let Some((trust, narrowing)) = state.bands[band(lead).0].verdict() else { continue };
+            let Some((trust, narrowing)) = state.bands[band(lead).0].weights() else { continue };
             for (index, line) in self.lines.iter().enumerate() {
                 if let Some(claim) = state.claim(forecast, weather, index, lead) {
                     let median = claim.median_mva + trust * claim.pull_mva;
@@ -168,7 +168,7 @@ impl WeatherBlenderState {
             [Quantile::Q10, Quantile::Q50, Quantile::Q90].map(|q| mva[q.index()]);
         let bias = self.biases.get(line)?;
         let pull_mva = weather_mva - bias.mva as f32 - median_mva;
-        let seasoned = bias.hours >= SEASONED_H;
+        let seasoned = bias.hours >= WARM_UP_H;
         Some(Claim { median_mva, spread_mva: q90 - q10, weather_mva, pull_mva, seasoned })
     }
 }
@@ -192,10 +192,10 @@ impl Evidence {
 
     /// The share of the pull to follow, and the share of the error that this would have left.
     /// There is none unless the weather has pulled the right way.
-    fn verdict(&self) -> Option<(f32, f32)> {
+    fn weights(&self) -> Option<(f32, f32)> {
         let Self { issues, pull_pull, pull_error, error_error } = *self;
         (pull_error > 0.0).then(|| {
-            let trust = (pull_error / pull_pull).min(1.0) * issues / (issues + DOUBT_ISSUES);
+            let trust = (pull_error / pull_pull).min(1.0) * issues / (issues + PRIOR_ISSUES);
             let left = error_error - 2.0 * trust * pull_error + trust * trust * pull_pull;
             (trust as f32, (left / error_error).max(0.0).sqrt() as f32)
         })
@@ -205,6 +205,6 @@ impl Evidence {
 impl Bias {
     fn learn(&mut self, excess_mva: f64, hours: f64) {
         self.hours = (self.hours + hours).min(BIAS_MEMORY_H);
-        self.mva += (excess_mva - self.mva) * hours / (self.hours + BIAS_DOUBT_H);
+        self.mva += (excess_mva - self.mva) * hours / (self.hours + BIAS_PRIOR_H);
     }
 }

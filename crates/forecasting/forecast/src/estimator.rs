@@ -89,15 +89,15 @@ impl Estimator {
         (0..count).map(next).collect()
     }
 
-    fn ahead(&self, state: &EstimatorState, span: TimeRange) -> Injections {
-        let (hour, of_day) = self.hour(span.start);
+    fn ahead(&self, state: &EstimatorState, range: TimeRange) -> Injections {
+        let (hour, of_day) = self.hour(range.start);
         let expect = |channel: &Channel| {
-            let own = channel.forecast(span).map(|value| (value, Basis::Forecast));
+            let own = channel.forecast(range).map(|value| (value, Basis::Forecast));
             own.or_else(|| channel.expect(hour, of_day))
         };
         self.injections(
-            span.start,
-            state.outages.during(span),
+            range.start,
+            state.outages.during(range),
             state.load.iter().map(expect),
             state.renewables.iter().map(expect),
         )
@@ -192,9 +192,9 @@ impl Channel {
         forecast.or(past.map(|value| (value, Basis::Persistence)))
     }
 
-    /// The mean over a span of the latest issue that has a value in it.
-    fn forecast(&self, span: TimeRange) -> Option<f64> {
-        let within = self.forecasts.range(span.start..span.end).map(|(_, &forecast)| forecast);
+    /// The mean over a time range of the latest issue that has a value in it.
+    fn forecast(&self, range: TimeRange) -> Option<f64> {
+        let within = self.forecasts.range(range.start..range.end).map(|(_, &forecast)| forecast);
         let latest = within.clone().map(|(issued, _)| issued).max()?;
         let values = within.filter(|&(issued, _)| issued == latest).map(|(_, value)| value);
         Some(values.clone().sum::<f64>() / values.count() as f64)

@@ -47,7 +47,7 @@ pub struct ScalerState {
     pub(crate) lines: Vec<LineScale>,
 }
 
-/// The fading mean and variance of one line's hourly rating, in static ratings.
+/// The exponentially weighted mean and variance of one line's hourly rating, in static ratings.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LineScale {
     /// The lowest rating so far in the open hour.
@@ -67,7 +67,7 @@ impl LineScale {
         }
     }
 
-    /// Ends the hour, by Welford's update with weights that fade over `memory_hours`.
+    /// Ends the hour, by Welford's update with a forgetting factor over `memory_hours`.
     pub fn close_hour(&mut self, memory_hours: f64) -> LineSignal {
         let keep = 1.0 - 1.0 / memory_hours;
         let (observed, surprise) =

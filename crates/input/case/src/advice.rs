@@ -92,7 +92,7 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
 }
 
 fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<String> {
-    let Some(span) = table.span else { return vec!["holds no readings".to_owned()] };
+    let Some(range) = table.span else { return vec!["holds no readings".to_owned()] };
     if !table.series.is_periodic() {
         return Vec::new();
     }
@@ -105,12 +105,12 @@ fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<Str
         about(&format!("{} without readings", kind.plural), ids)
     });
     let gaps = (table.missing_share > NOTABLE_GAPS).then(|| {
-        format!("{:.0} % of the readings from {span} are missing", 100.0 * table.missing_share)
+        format!("{:.0} % of the readings from {range} are missing", 100.0 * table.missing_share)
     });
     let others = tables.iter().filter(|t| t.is_measured() && t.file_name != table.file_name);
     let others: Vec<_> = others.filter_map(|other| other.span).collect();
-    let apart = (!others.is_empty() && others.iter().all(|other| span.overlap(*other).is_none()))
-        .then(|| format!("covers {span}, when no other table has observations"));
+    let apart = (!others.is_empty() && others.iter().all(|other| range.overlap(*other).is_none()))
+        .then(|| format!("covers {range}, when no other table has observations"));
     absent.chain(gaps).chain(apart).collect()
 }
 

@@ -51,7 +51,7 @@ impl Issuer {
             let last = state.0.get(index).copied().flatten();
             let trusted = last.is_some_and(|last| issued <= last.plus_hours(TRUSTED_H));
             hours.extend((0..RatingSeries::HOURS).map(|lead| {
-                let (mva, grounds) = match quantiles.get(lead).filter(|_| trusted) {
+                let (mva, rating_source) = match quantiles.get(lead).filter(|_| trusted) {
                     Some(mva) => {
                         (mva[self.quantile.index()].into(), RatingSource::Forecast(self.quantile))
                     }
@@ -61,7 +61,10 @@ impl Issuer {
                         (mva, RatingSource::Fallback(source))
                     }
                 };
-                SeriesHour { mva: tenth_below(self.lines[index].capped(mva).max(0.0)), grounds }
+                SeriesHour {
+                    mva: tenth_below(self.lines[index].capped(mva).max(0.0)),
+                    grounds: rating_source,
+                }
             }));
         }
         RatingSeries { issued, hours }

@@ -154,8 +154,8 @@ impl Rater {
         &self.settings.emergency_minutes
     }
 
-    pub(crate) fn sun(&self, span: TimeRange) -> Sun {
-        Sun::during(span, self.settings.standard)
+    pub(crate) fn sun(&self, interval: TimeRange) -> Sun {
+        Sun::during(interval, self.settings.standard)
     }
 
     fn season_c(&self, time: Time) -> Option<f64> {

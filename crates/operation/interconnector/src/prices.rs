@@ -33,8 +33,8 @@ impl PriceSeries {
         let is_hourly = readings.keys().all(|&time| calendar.hour(time).start == time);
         let mut sums = BTreeMap::<Time, (f64, f64)>::new();
         for (&time, per_mwh) in readings {
-            let span = if is_hourly { calendar.hour(time) } else { calendar.interval(time) };
-            for start in span.steps(calendar.step_s()) {
+            let range = if is_hourly { calendar.hour(time) } else { calendar.interval(time) };
+            for start in range.steps(calendar.step_s()) {
                 let (sum, count) = sums.entry(start).or_default();
                 (*sum, *count) = (*sum + per_mwh, *count + 1.0);
             }
@@ -51,9 +51,9 @@ impl PriceSeries {
         self.per_mwh.get(&time).copied()
     }
 
-    /// The mean over the intervals that start in the span, if a week's worth of them have a price.
-    pub(crate) fn mean(&self, span: TimeRange) -> Option<f64> {
-        let prices = self.per_mwh.range(span.start..span.end).map(|(_, price)| price);
+    /// The mean over the intervals that start in the range, if a week's worth have a price.
+    pub(crate) fn mean(&self, range: TimeRange) -> Option<f64> {
+        let prices = self.per_mwh.range(range.start..range.end).map(|(_, price)| price);
         let count = prices.clone().count();
         (count as i64 * self.step_s >= LEAST_S).then(|| prices.sum::<f64>() / count as f64)
     }

@@ -109,10 +109,10 @@ impl Study<'_> {
     fn trials<'a>(&self, intervals: &'a [Interval]) -> (Vec<Trial<'a>>, Counts) {
         let (mut trials, mut counts) = (Vec::new(), Counts::default());
         let mut means = BTreeMap::new();
-        let mut mean = |span: TimeRange| {
-            *means.entry((span.start, span.end)).or_insert_with(|| {
-                self.both(|zone| zone.up_cost.mean(span))
-                    .zip(self.both(|zone| zone.down_cost.mean(span)))
+        let mut mean = |range: TimeRange| {
+            *means.entry((range.start, range.end)).or_insert_with(|| {
+                self.both(|zone| zone.up_cost.mean(range))
+                    .zip(self.both(|zone| zone.down_cost.mean(range)))
             })
         };
         for interval in intervals {

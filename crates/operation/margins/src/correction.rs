@@ -1,11 +1,11 @@
-//! The part of a forecast's error that the recent past gives away.
+//! The part of a forecast's error that can be predicted from the recent past.
 
 use std::collections::BTreeMap;
 
 use ampstream_grid::{Basis, Time};
 use serde::{Deserialize, Serialize};
 
-use crate::past::{Clues, Past};
+use crate::past::{Features, Past};
 use crate::ridge::{Ridge, dot};
 
 /// What is expected of load, or of renewables, in one hour.
@@ -22,7 +22,7 @@ pub(crate) struct Expected<'a> {
 pub(crate) struct Corrector {
     /// By channel.
     pasts: Vec<Past>,
-    /// By what the expectation rests on, and by hour of the day, which also fixes the lead.
+    /// By the basis of the expectation, and by hour of the day, which also fixes the lead.
     fits: BTreeMap<(Basis, usize), Ridge>,
     /// By hour that is not over yet, and by channel.
     pending: BTreeMap<Time, (Basis, Vec<Option<Guess>>)>,
@@ -32,13 +32,13 @@ pub(crate) struct Corrector {
 struct Guess {
     expected_mw: f64,
     reach_mw: f64,
-    clues: Clues,
+    features: Features,
 }
 
 impl Corrector {
     /// The error to be expected of each channel in each of `hours`.
     ///
-    /// No clue, lesson or correction counts for more than the channel's `reach_mw`, which bounds
+    /// No feature, error or correction counts for more than the channel's `reach_mw`, which bounds
     /// the harm that a faulty meter can do.
     pub(crate) fn predict(&mut self, hours: &[Expected], reach_mw: &[f64]) -> Vec<Vec<f64>> {
         self.pasts.resize_with(reach_mw.len(), Past::default);
@@ -48,13 +48,13 @@ impl Corrector {
                 (reach_mw > 0.0).then(|| Guess {
                     expected_mw: hour.mw[channel],
                     reach_mw,
-                    clues: past.clues(at(hour), at(&hours[0])).map(|mw| within(mw, reach_mw)),
+                    features: past.features(at(hour), at(&hours[0])).map(|mw| within(mw, reach_mw)),
                 })
             };
             let guesses: Vec<_> = self.pasts.iter().zip(reach_mw).enumerate().map(guess).collect();
             let fit = self.fits.get(&(hour.basis, hour.of_day));
             let weights = fit.map(Ridge::weights).unwrap_or_default();
-            let error_mw = |guess: &Guess| within(dot(&weights, &guess.clues), guess.reach_mw);
+            let error_mw = |guess: &Guess| within(dot(&weights, &guess.features), guess.reach_mw);
             let errors_mw = guesses.iter().map(|g| g.as_ref().map_or(0.0, error_mw)).collect();
             self.pending.insert(hour.time, (hour.basis, guesses));
             errors_mw
@@ -77,7 +77,7 @@ impl Corrector {
         let sample = |(channel, past): (usize, &mut Past)| {
             let guess = guesses.get(channel).and_then(Option::as_ref);
             let error_mw = past.end_hour(of_day, guess.map(|guess| guess.expected_mw))?;
-            guess.map(|g| (g.clues, within(error_mw, g.reach_mw), g.reach_mw.recip()))
+            guess.map(|g| (g.features, within(error_mw, g.reach_mw), g.reach_mw.recip()))
         };
         let samples: Vec<_> = self.pasts.iter_mut().enumerate().filter_map(sample).collect();
         if !samples.is_empty() {

@@ -17,7 +17,7 @@ const NEIGHBOURS_H: usize = 2;
 const FEWEST_H: f64 = 15.0;
 /// The window holds too few errors to tell a quantile further out than this.
 const THINNEST_TAIL: f64 = 0.02;
-/// The share of an island's load that must be metered for an interval to teach its error.
+/// The share of an island's load that must be metered for the error of an interval to count.
 const LEAST_METERED: f64 = 0.9;
 /// The share of a bus's peak by which its load may be corrected.
 const LOAD_REACH: f64 = 0.25;
@@ -81,7 +81,7 @@ impl Hedger {
         hours.iter().zip(planned).map(hedge).collect()
     }
 
-    /// Learns from the readings of the next closed interval. A gap teaches nothing.
+    /// Updates the state from the next closed interval. Only measurements count, and gaps do not.
     pub fn observe(&self, state: &mut HedgerState, observed: &Observed) {
         if !self.settings.hedge_load {
             return;

@@ -2,10 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) const CLUES: usize = 5;
+pub(crate) const FEATURES: usize = 5;
 
-/// What hints at the error of a forecast, in MW. A clue that is not known is zero.
-pub(crate) type Clues = [f64; CLUES];
+/// The predictors of the error of a forecast, in MW. A feature that is not known is zero.
+pub(crate) type Features = [f64; FEATURES];
 
 /// The share of each new day in the usual level of an hour.
 const USUAL_GAIN: f64 = 0.2;
@@ -45,9 +45,9 @@ impl Past {
         error_mw
     }
 
-    /// The clues to the error of one `hour` of a plan that starts with `first`. Each of the two is
+    /// The features of one `hour` of a plan that starts with `first`. Each of the two is
     /// an hour of the day, with what is expected of it.
-    pub(crate) fn clues(&self, hour: (usize, f64), first: (usize, f64)) -> Clues {
+    pub(crate) fn features(&self, hour: (usize, f64), first: (usize, f64)) -> Features {
         let surplus = |levels_mw: &[Option<f64>; 24], (of_day, expected_mw): (usize, f64)| {
             levels_mw[of_day].map_or(0.0, |mw| mw - expected_mw)
         };

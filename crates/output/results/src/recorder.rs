@@ -78,14 +78,14 @@ impl Recorder {
         let (unfinished, mut due) = (&mut self.state.unfinished, Vec::new());
         unfinished.extend(kept.map(|issue| (issue.clone(), issue.forecast.issued)));
         for (issue, next) in unfinished.iter_mut() {
-            while *next < issue.forecast.span().end.min(self.period.end) {
+            while *next < issue.forecast.time_range().end.min(self.period.end) {
                 if self.period.contains(*next) {
                     due.push((issue.clone(), *next));
                 }
                 *next = next.plus_hours(1);
             }
         }
-        unfinished.retain(|(issue, next)| issue.forecast.span().contains(*next));
+        unfinished.retain(|(issue, next)| issue.forecast.time_range().contains(*next));
         due
     }
 

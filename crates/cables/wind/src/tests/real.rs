@@ -12,7 +12,7 @@ use rand_distr::StandardNormal;
 use super::tally::Tally;
 use super::{Measured, Run, SHIPPED, grid};
 use crate::HORIZON_HOURS;
-use crate::forecaster::is_lesson;
+use crate::forecaster::is_training_issue;
 
 /// LightGBM's RMSE on the test period, fitted to the same years as the shipped model.
 const LIGHTGBM: [f64; 4] = [0.213, 0.292, 0.345, 0.368];
@@ -114,7 +114,7 @@ fn assert_meets_the_targets(tally: &Tally) {
 #[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn the_test_years_are_forecast_as_well_as_by_lightgbm_and_at_the_stated_risk() {
     let data = data();
-    assert_meets_the_targets(&Site::north_sea(&data, TEST).score(is_lesson, None));
+    assert_meets_the_targets(&Site::north_sea(&data, TEST).score(is_training_issue, None));
 }
 
 #[test]
@@ -128,7 +128,12 @@ fn so_they_are_from_every_hour() {
 #[ignore = "needs the public data: set AMPSTREAM_DATA"]
 fn the_validation_year_keeps_the_risk() {
     let data = data();
-    assert_covers("2004", &Site::north_sea(&data, VALIDATION).score(is_lesson, None), 93.0, 97.0);
+    assert_covers(
+        "2004",
+        &Site::north_sea(&data, VALIDATION).score(is_training_issue, None),
+        93.0,
+        97.0,
+    );
 }
 
 #[test]
@@ -146,9 +151,14 @@ fn power_alone_and_generated_weather_forecasts_keep_the_risk() {
     };
     let mut backwards = site.measured.iter().rev().cycle().filter_map(|hour| hour.speed_ms);
     let mut useless = |truth: &[Measured]| backwards.by_ref().take(truth.len()).collect();
-    assert_covers("power alone", &site.metered().score(is_lesson, None), 93.0, 97.0);
-    assert_covers("useless forecasts", &site.score(is_lesson, Some(&mut useless)), 93.0, 97.0);
-    assert_covers("good forecasts", &site.score(is_lesson, Some(&mut good)), 93.0, 99.0);
+    assert_covers("power alone", &site.metered().score(is_training_issue, None), 93.0, 97.0);
+    assert_covers(
+        "useless forecasts",
+        &site.score(is_training_issue, Some(&mut useless)),
+        93.0,
+        97.0,
+    );
+    assert_covers("good forecasts", &site.score(is_training_issue, Some(&mut good)), 93.0, 99.0);
 }
 
 #[test]
@@ -157,7 +167,7 @@ fn another_climate_keeps_the_risk() {
     let data = data();
     for (name, lat_deg) in [("amarillo", 35.2), ("houston", 30.0)] {
         let site = Site::in_wind(&data, "tx123-2019", name, lat_deg, 1.4);
-        assert_covers(name, &site.score(is_lesson, None), 90.0, 100.0);
-        assert_covers("  power alone", &site.metered().score(is_lesson, None), 90.0, 100.0);
+        assert_covers(name, &site.score(is_training_issue, None), 90.0, 100.0);
+        assert_covers("  power alone", &site.metered().score(is_training_issue, None), 90.0, 100.0);
     }
 }

@@ -47,7 +47,7 @@ fn score(truth_ms: &[f64], forecast_ms: Option<&[f64]>) -> Tally {
         if let Some(forecast_ms) = forecast_ms.filter(|_| hour % 12 == 0) {
             run.announce(forecast_ms[hour..hour + 60].iter().copied());
         }
-        if hour >= 40 * 24 && crate::forecaster::is_lesson(run.now) {
+        if hour >= 40 * 24 && crate::forecaster::is_training_issue(run.now) {
             tally.add(&run.paths(), &shares[hour..]);
         } else {
             run.pass();

@@ -39,7 +39,7 @@ pub struct TableSurvey {
     pub span: Option<TimeRange>,
     /// How many assets have any reading.
     pub assets: usize,
-    /// The share of the span's intervals without a reading, over the channels that have any.
+    /// The share of the intervals in `span` without a reading, over the channels that have any.
     /// For forecasts, the share of the times in each issue.
     pub missing_share: f64,
     /// Whether its rows are in time order, so that it is streamed and not sorted in memory.
@@ -59,12 +59,18 @@ impl TableSurvey {
 
 impl Survey {
     /// From the first interval that has an observation to the last. Outages do not stretch it.
-    pub fn span(&self) -> Option<TimeRange> {
+    pub fn time_range(&self) -> Option<TimeRange> {
         self.tables
             .iter()
             .filter(|table| table.is_measured())
             .filter_map(|t| t.span)
             .reduce(TimeRange::hull)
+    }
+
+    /// The former name of [`Self::time_range`].
+    #[deprecated(note = "use `time_range`")]
+    pub fn span(&self) -> Option<TimeRange> {
+        self.time_range()
     }
 
     pub(crate) fn of(case: &Case, threads: NonZeroUsize) -> Result<Self, Problems> {
@@ -128,14 +134,14 @@ fn survey(
     is_in_order: bool,
 ) -> Result<(TableSurvey, Verdict), Problems> {
     let mut ordered = Ordered::open(source, is_in_order)?;
-    let mut span = None;
+    let mut range = None;
     let mut stretches = Stretches::new(source);
     // A slot is an interval of an observed series, or a time in an issue of a forecast.
     let mut last_slot: Vec<Option<Time>> = vec![None; source.series.channels(&source.grid)];
     let (mut records, mut filled) = (0u64, 0u64);
     for Row { number, record } in ordered.by_ref() {
         let interval = calendar.interval(record.time);
-        span = Some(span.map_or(interval, |span| interval.hull(span)));
+        range = Some(range.map_or(interval, |range| interval.hull(range)));
         stretches.push(record.made(), number);
         records += 1;
         for (channel, _) in record.values {
@@ -147,8 +153,10 @@ fn survey(
         return survey(source, calendar, false);
     }
 
-    let slots = match span {
-        Some(span) if !source.is_forecast => span.end.seconds_since(span.start) / calendar.step_s(),
+    let slots = match range {
+        Some(range) if !source.is_forecast => {
+            range.end.seconds_since(range.start) / calendar.step_s()
+        }
         _ => records as i64,
     };
     let expected = slots as f64 * last_slot.iter().flatten().count() as f64;
@@ -160,7 +168,7 @@ fn survey(
         is_forecast: source.is_forecast,
         file_name: source.file.name.clone(),
         rows: ordered.rows.count,
-        span,
+        span: range,
         assets: has.iter().filter(|&&has| has).count(),
         missing_share: if source.series.is_periodic() { missing_share } else { 0.0 },
         is_in_order,

@@ -94,7 +94,7 @@ fn the_texas_cases_read_in_full() {
         let survey = case.survey().unwrap();
         assert_eq!((case.grid.buses.len(), case.grid.lines.len()), (123, 255));
         assert_eq!([&case.warnings[..], &survey.warnings].concat(), [""; 0]);
-        assert_eq!(survey.span().unwrap().hours().count(), hours);
+        assert_eq!(survey.time_range().unwrap().hours().count(), hours);
         let records = case.records(&survey).unwrap().map(Result::unwrap);
         let (made, counts): (Vec<_>, Vec<_>) = records.map(|r| (r.made(), r.values.len())).unzip();
         assert!(made.is_sorted());

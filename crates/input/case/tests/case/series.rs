@@ -20,7 +20,10 @@ fn tables_merge_in_the_order_in_which_records_were_made() {
         (Series::Load, &[(0, 3.0), (1, -4.0)]),
     ];
     assert_eq!(seen, expected);
-    assert_eq!(survey.span().unwrap().to_string(), "2019-01-01T00:00:00Z to 2019-01-01T04:00:00Z");
+    assert_eq!(
+        survey.time_range().unwrap().to_string(),
+        "2019-01-01T00:00:00Z to 2019-01-01T04:00:00Z"
+    );
     let tables = survey.tables.iter().map(|t| (t.rows, t.assets, t.missing_share, t.is_in_order));
     assert_eq!(
         Vec::from_iter(tables),
@@ -122,7 +125,7 @@ fn outages_name_a_line_or_a_generator_and_do_not_stretch_the_case() {
     let sound = outages("2016-01-01T00:00Z,L1,,0\n2016-01-01T00:00Z,,G1,TRUE");
     let (case, survey, records) = sound.read().unwrap();
     assert_eq!(records[0].values, [(0, 0.0), (case.grid.lines.len() as u32, 1.0)]);
-    assert_eq!(survey.span().unwrap().hours().count(), 1);
+    assert_eq!(survey.time_range().unwrap().hours().count(), 1);
 
     outages("2019-01-01,L1,G1,0\n2019-01-02,L9,,0\n2019-01-03,L1,,\n2019-01-04,L1,,2").is_refused(
         &[

@@ -52,7 +52,7 @@ impl LiveGauges {
             hourly_forecasts: true,
             full_precision: true,
             forecasts: Vec::from_iter(
-                forecast.filter(|(issue, time)| issue.forecast.span().contains(*time)),
+                forecast.filter(|(issue, time)| issue.forecast.time_range().contains(*time)),
             ),
             margins: Vec::new(),
             scores: Some((results.event.time(), &scores)),
