@@ -3,8 +3,7 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    Generator, Grid, Injections, Line, LineSpan, Observed, Rating, Ratings, Record, Renumbering,
-    Series, Source,
+    Generator, Grid, Line, LineSpan, Rating, Ratings, Record, Renumbering, Series, Source,
 };
 
 /// State that follows the grid through an edit.
@@ -125,36 +124,6 @@ impl CarryOver for Record {
         let channels = change.channels(self.series);
         self.values
             .retain_mut(|(channel, _)| channels.key(*channel).map(|now| *channel = now).is_some());
-    }
-}
-
-impl CarryOver for Observed {
-    fn carry_over(&mut self, change: &GridChange) {
-        let Self {
-            time: _,
-            weather,
-            ratings_mva,
-            load_mw,
-            renewables_mw,
-            farm_power_mw,
-            cable_sensors,
-            outages,
-        } = self;
-        change.stations.carry(weather);
-        change.lines.carry(ratings_mva);
-        change.buses.carry(load_mw);
-        change.generators.carry(renewables_mw);
-        change.farms.carry(farm_power_mw);
-        change.cables.carry(cable_sensors);
-        outages.carry_over(change);
-    }
-}
-
-impl CarryOver for Injections {
-    fn carry_over(&mut self, change: &GridChange) {
-        change.buses.carry(&mut self.load_mw);
-        change.generators.carry(&mut self.available_mw);
-        self.outages.carry_over(change);
     }
 }
 

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
-use crate::{Outages, Time};
+use crate::{CarryOver, GridChange, Outages, Time};
 
 /// What the load or renewable output of an interval rests on, best first.
 #[derive(
@@ -43,4 +43,12 @@ pub struct Injections {
     pub renewables_basis: Basis,
     /// What is out of service.
     pub outages: Outages,
+}
+
+impl CarryOver for Injections {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.buses.carry(&mut self.load_mw);
+        change.generators.carry(&mut self.available_mw);
+        self.outages.carry_over(change);
+    }
 }

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Outages, Series, Time};
+use crate::{CarryOver, GridChange, Outages, Series, Time};
 
 /// The weather at one place. Any part of it may be unknown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -92,6 +92,28 @@ impl Observed {
             Series::CableSensors => self.cable_sensors.iter().flat_map(sensors).collect(),
             Series::Outages => Vec::new(),
         }
+    }
+}
+
+impl CarryOver for Observed {
+    fn carry_over(&mut self, change: &GridChange) {
+        let Self {
+            time: _,
+            weather,
+            ratings_mva,
+            load_mw,
+            renewables_mw,
+            farm_power_mw,
+            cable_sensors,
+            outages,
+        } = self;
+        change.stations.carry(weather);
+        change.lines.carry(ratings_mva);
+        change.buses.carry(load_mw);
+        change.generators.carry(renewables_mw);
+        change.farms.carry(farm_power_mw);
+        change.cables.carry(cable_sensors);
+        outages.carry_over(change);
     }
 }
 
