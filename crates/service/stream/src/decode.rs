@@ -70,8 +70,9 @@ impl Decoder {
     fn readings(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
         let series = input.series;
         let Reader { format, assets } = &self.readers[series as usize];
-        let Content { issued, time, asset: Id(ref asset), ref fields, ref maps } =
-            format.read(json).map_err(malformed)?;
+        let mut content = Content::default();
+        format.read(json, &mut content).map_err(malformed)?;
+        let Content { issued, time, asset: Id(ref asset), ref fields, ref maps } = content;
         check_times(input, issued, time)?;
 
         let mut values = Vec::with_capacity(maps.iter().map(Vec::len).sum());
@@ -86,14 +87,18 @@ impl Decoder {
         match format.description.layout {
             Layout::Long => {
                 let number = assets[0].get(asset.as_ref());
-                for (field, value) in fields.iter().enumerate() {
-                    value.iter().for_each(|&value| take(asset, number, field, value));
+                for (field, value) in fields[..format.description.fields.len()].iter().enumerate() {
+                    if let Some(value) = *value {
+                        take(asset, number, field, value);
+                    }
                 }
             }
             Layout::Wide { .. } | Layout::ByKind => {
                 for (map, assets) in maps.iter().zip(assets) {
                     for (Id(id), value) in map {
-                        value.iter().for_each(|&value| take(id, assets.get(id.as_ref()), 0, value));
+                        if let Some(value) = *value {
+                            take(id, assets.get(id.as_ref()), 0, value);
+                        }
                     }
                 }
             }

@@ -81,10 +81,12 @@ impl Format {
         Self { description, members }
     }
 
-    pub fn read<'a>(&self, json: &'a [u8]) -> serde_json::Result<Content<'a>> {
+    /// Reads a message into a blank content.
+    pub fn read<'a>(&self, json: &'a [u8], content: &mut Content<'a>) -> serde_json::Result<()> {
         let mut reader = serde_json::Deserializer::from_slice(json);
-        let content = reader.deserialize_struct(self.description.message.title, &[], self)?;
-        reader.end().map(|()| content)
+        let title = self.description.message.title;
+        reader.deserialize_struct(title, &[], read::Members { format: self, content })?;
+        reader.end()
     }
 
     pub fn write(&self, key: &str, content: &Content) -> Message {

@@ -13,43 +13,50 @@ use crate::fields::{Stamp, Version};
 /// The fields, and `version`, `issued`, `time` and the asset.
 const MOST_MEMBERS: usize = MOST_FIELDS + 4;
 
-impl<'de> Visitor<'de> for &Format {
-    type Value = Content<'de>;
+/// Reads the members of a message into the content.
+pub(super) struct Members<'a, 'de> {
+    pub format: &'a Format,
+    pub content: &'a mut Content<'de>,
+}
+
+impl<'de> Visitor<'de> for Members<'_, 'de> {
+    type Value = ();
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "struct {}", self.description.message.title)
+        write!(f, "struct {}", self.format.description.message.title)
     }
 
-    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Self::Value, A::Error> {
-        let (mut content, mut seen) = (Content::default(), [false; MOST_MEMBERS]);
-        while let Some(at) = map.next_key_seed(MemberName(&self.members))? {
-            let Member { ref name, role, .. } = self.members[at];
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<(), A::Error> {
+        let (Self { format, content }, mut seen) = (self, [false; MOST_MEMBERS]);
+        while let Some(at) = map.next_key_seed(MemberName(&format.members))? {
+            let Member { ref name, role, .. } = format.members[at];
             if mem::replace(&mut seen[at], true) {
                 return Err(de::Error::custom(format_args!("duplicate field `{name}`")));
             }
-            map.next_value_seed(MemberValue { format: self, role, content: &mut content })?;
+            map.next_value_seed(MemberValue { format, role, content })?;
         }
-        match self.members.iter().zip(seen).find(|(member, seen)| member.is_required && !seen) {
+        match format.members.iter().zip(&seen).find(|&(member, &seen)| member.is_required && !seen)
+        {
             Some((member, _)) => {
                 Err(de::Error::custom(format_args!("missing field `{}`", member.name)))
             }
-            None => Ok(content),
+            None => Ok(()),
         }
     }
 
     /// Like a struct, a message may also be an array of its members' values.
-    fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<Self::Value, A::Error> {
-        let mut content = Content::default();
-        for (at, &Member { role, is_required, .. }) in self.members.iter().enumerate() {
-            let value = MemberValue { format: self, role, content: &mut content };
+    fn visit_seq<A: SeqAccess<'de>>(self, mut values: A) -> Result<(), A::Error> {
+        let Self { format, content } = self;
+        for (at, &Member { role, is_required, .. }) in format.members.iter().enumerate() {
+            let value = MemberValue { format, role, content };
             let is_needed = is_required || matches!(role, Role::Field(_));
             if values.next_element_seed(value)?.is_none() && is_needed {
-                let (title, count) = (self.description.message.title, self.members.len());
+                let (title, count) = (format.description.message.title, format.members.len());
                 let expected = format!("struct {title} with {count} elements");
                 return Err(de::Error::invalid_length(at, &expected.as_str()));
             }
         }
-        Ok(content)
+        Ok(())
     }
 }
 
