@@ -9,6 +9,7 @@
 mod calibrate;
 mod close_intervals;
 mod collector;
+pub mod conditional;
 mod engine;
 mod estimate_injections;
 mod extend_series;

@@ -1,7 +1,10 @@
 //! The one function that wires the operators.
 
-use ampstream_grid::Tick;
+use std::sync::Arc;
 
+use ampstream_grid::{Closing, Opening, Tick};
+
+use crate::Rated;
 use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
 use crate::estimate_injections::EstimateInjections;
@@ -11,7 +14,7 @@ use crate::hedge_load::HedgeLoad;
 use crate::plumbing::{Context, Timed};
 use crate::rate_emergencies::RateEmergencies;
 use crate::rate_lines::RateLines;
-use crate::rate_weather::RateWeather;
+use crate::rate_weather::{RateWeather, Request};
 use crate::redispatch::Redispatch;
 use crate::results::Outputs;
 use crate::sample_wind::SampleWind;
@@ -27,10 +30,8 @@ use crate::track_cables::TrackCables;
 ///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ───────────┘            └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
-    let (openings, closings) = ticks.close_intervals(cx);
+    let (openings, closings, ratings, requests) = rate(ticks, cx);
 
-    let ratings = closings.rate_lines(cx);
-    let requests = openings.rate_weather(&closings, cx);
     let forecasts = ratings.forecast_ratings(&requests, cx);
     let forecasts = forecasts.sharpen(&requests, &ratings, cx).calibrate(&ratings, cx);
     let series = forecasts.extend_series(&requests, &ratings, cx);
@@ -57,4 +58,16 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
         scores,
         emergencies,
     }
+}
+
+type Shared<'s, D> = Timed<'s, Arc<D>>;
+
+/// The operators before a forecast, which also feed the fitting of a conditional model.
+pub(crate) fn rate<'s>(
+    ticks: Timed<'s, Tick>,
+    cx: &Context,
+) -> (Shared<'s, Opening>, Shared<'s, Closing>, Shared<'s, Rated>, Timed<'s, Request>) {
+    let (openings, closings) = ticks.close_intervals(cx);
+    let (ratings, requests) = (closings.rate_lines(cx), openings.rate_weather(&closings, cx));
+    (openings, closings, ratings, requests)
 }

@@ -62,7 +62,7 @@ pub fn run(Args { out, case_only, buses, days, seed, engine }: Args) -> anyhow::
         issue: Default::default(),
         engine,
     };
-    replay::replay(&replay)?.map(terminal::print).transpose()?;
+    replay::replay(&replay)?.map(|results| terminal::print(results.summary())).transpose()?;
     let Some(results) = out else {
         tracing::info!("add --out DIR to keep the case and its results, and to get a report");
         return Ok(());

@@ -6,8 +6,7 @@ use ampstream_case::Case;
 use ampstream_grid::Position;
 use ampstream_import::matpower::{self, Supplement};
 use ampstream_import::{Addition, Error, Report, Site, isd_lite, open_meteo};
-use ampstream_results::bad_input;
-use ampstream_results::disk;
+use ampstream_results::{bad_input, disk};
 
 use super::opf::DcModel;
 use crate::terminal;

@@ -19,16 +19,20 @@ impl PeriodArgs {
     pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<TimeRange> {
         let observed =
             survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
-        let asked = between(self.from.as_deref(), self.to.as_deref(), calendar)?;
-        let none = || {
-            bad_input(format!("--from and --to select none of the case's intervals, {observed}"))
-        };
-        asked.overlap(observed).ok_or_else(none)
+        self.between(calendar)?.overlap(observed).ok_or_else(|| none_selected(observed))
+    }
+
+    pub fn between(&self, calendar: &Calendar) -> anyhow::Result<TimeRange> {
+        between(self.from.as_deref(), self.to.as_deref(), calendar)
     }
 
     pub fn end(&self, calendar: &Calendar) -> anyhow::Result<Option<Time>> {
         boundary("--to", self.to.as_deref(), calendar)
     }
+}
+
+pub fn none_selected(observed: TimeRange) -> anyhow::Error {
+    bad_input(format!("--from and --to select none of the case's intervals, {observed}"))
 }
 
 /// The intervals from `--from` until `--to`, without bounds where they are not given.

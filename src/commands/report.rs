@@ -1,8 +1,7 @@
 //! `ampstream report`: a result folder as one HTML file.
 
 use ampstream_report::page;
-use ampstream_results::REPORT;
-use ampstream_results::disk;
+use ampstream_results::{REPORT, disk};
 
 use super::stored::StoredArgs;
 

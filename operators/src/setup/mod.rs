@@ -32,11 +32,11 @@ pub enum SetupError {
     Failed(String),
 }
 
-fn bad_input(cause: impl Display) -> SetupError {
+pub(crate) fn bad_input(cause: impl Display) -> SetupError {
     SetupError::BadInput(cause.to_string())
 }
 
-fn failed(cause: impl Display) -> SetupError {
+pub(crate) fn failed(cause: impl Display) -> SetupError {
     SetupError::Failed(cause.to_string())
 }
 

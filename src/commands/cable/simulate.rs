@@ -1,16 +1,15 @@
 //! `ampstream cable simulate`: temperatures from a table of currents.
 
 use std::fmt::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use ampstream_cable::{Ladder, MELTING_C, Model, catalogue};
-use ampstream_case::{Case, Table, quoted};
-use ampstream_grid::{Cable, Calendar, HOUR_S, Time};
+use ampstream_case::{Case, quoted};
+use ampstream_grid::{Cable, Calendar, HOUR_S, TimeRange};
+use ampstream_offshore::studies::read_currents;
 use ampstream_results::bad_input;
 
 use crate::terminal;
-
-const GREATEST_AMPS: f64 = 20_000.0;
 
 #[derive(clap::Args)]
 pub struct Args {
@@ -50,16 +49,15 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let zone = args.time_zone.as_deref().or(settings.map(|settings| settings.time_zone.trim()));
     let calendar = Calendar::new(zone.unwrap_or("UTC"), 60).map_err(bad_input)?;
     let mut model = Model::new(&cable(case.as_ref(), &args.cable)?, ladder, HOUR_S as f64);
-    let rows = currents(&args.file, &calendar)?;
+    let rows = read_currents(&args.file, &calendar).map_err(bad_input)?;
+    if rows.is_empty() {
+        return Err(bad_input(format!("{} has no rows", args.file.display())));
+    }
 
     let mut csv = String::from("time,conductor_c,insulation_drop_k");
-    let (mut heat, mut length_s, mut melted) = (model.cold(), HOUR_S, None);
-    for (index, &(time, amps)) in rows.iter().enumerate() {
-        // The last row lasts as long as the one before it, and an only row an hour.
-        if let Some((next, _)) = rows.get(index + 1) {
-            length_s = next.seconds_since(time);
-        }
-        let end = model.hold(&mut heat, amps, args.ambient_c, length_s as f64);
+    let (mut heat, mut melted) = (model.cold(), None);
+    for (TimeRange { start: time, end: until }, amps) in rows {
+        let end = model.hold(&mut heat, amps, args.ambient_c, until.seconds_since(time) as f64);
         melted = melted.or((end.conductor_c > MELTING_C).then_some(time));
         write!(csv, "\n{time},{:.3},{:.3}", end.conductor_c, end.drop_k)?;
     }
@@ -79,32 +77,4 @@ fn cable(case: Option<&Case>, name: &str) -> anyhow::Result<Cable> {
             bad_input(format!("--cable: the catalogue has {known}; for {name}, give its --case"))
         }),
     }
-}
-
-/// The rows of the file, which must be in time order.
-fn currents(file: &Path, calendar: &Calendar) -> anyhow::Result<Vec<(Time, f64)>> {
-    let (mut table, [time, amps]) = Table::open(file, ["time", "amps"], &[]).map_err(bad_input)?;
-    let is_possible = |amps: f64| amps.abs() <= GREATEST_AMPS;
-    let mut rows: Vec<(Time, f64)> = Vec::new();
-    while table.next_row() {
-        let start = match (table.time(time, calendar), rows.last()) {
-            (Some(start), Some(&(before, _))) if start <= before => {
-                table.refuse(time, format!("{start} is not after the row before, {before}"))
-            }
-            (start, _) => start,
-        };
-        let current = match table.number_among(amps, is_possible) {
-            None if table.is_missing(amps) => table.refuse(amps, "needs a value"),
-            Some(value) if !is_possible(value) => {
-                table.refuse(amps, format!("is {value:?}, and must be within ±{GREATEST_AMPS}"))
-            }
-            current => current,
-        };
-        rows.extend(start.zip(current));
-    }
-    table.finish().map_err(bad_input)?.iter().for_each(|warning| tracing::warn!("{warning}"));
-    if rows.is_empty() {
-        return Err(bad_input(format!("{} has no rows", file.display())));
-    }
-    Ok(rows)
 }

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
-use ampstream_cable::{Candidate, Link, Strategy, Sweep};
+use ampstream_cable::{Candidate, Link, Strategy};
 use ampstream_case::{Case, quoted};
-use ampstream_grid::{Event, HOUR_S, Intervals, IntervalsState, Tick, TimeRange, ticks};
+use ampstream_grid::{HOUR_S, TimeRange};
+use ampstream_offshore::studies::sweep;
 use ampstream_results::bad_input;
 use ampstream_results::text::{grouped, percent, table};
 use serde::Serialize;
@@ -54,24 +55,8 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
     let period = args.period.select(calendar, &survey)?;
     case.warnings.iter().chain(&survey.warnings).for_each(|warning| tracing::warn!("{warning}"));
 
-    let (static_mw, mut sweep) = (link.static_mw(), Sweep::new(link));
-    let (intervals, mut readings) =
-        (Intervals::new(grid, calendar, 0, 0), IntervalsState::default());
-    let records = case.records(&survey).map_err(bad_input)?;
-    let observed = records.filter(|record| !record.as_ref().is_ok_and(|r| r.issued.is_some()));
-    let span = TimeRange { end: period.end, ..survey.time_range().unwrap_or(period) };
-    for tick in ticks(Event::within(span, calendar), observed.peekable()) {
-        let Tick { records, event } = tick.map_err(bad_input)?;
-        records.into_iter().for_each(|record| intervals.insert(&mut readings, record));
-        if let Event::Close { interval, last } = event {
-            let closing = intervals.close(&mut readings, interval.start, last);
-            if period.contains(interval.start) {
-                sweep.step(&closing.observed);
-            }
-        }
-    }
-
-    let candidates = sweep.candidates();
+    let static_mw = link.static_mw();
+    let candidates = sweep(&case, &survey, link, period).map_err(bad_input)?;
     let best = Candidate::best(&candidates).ok_or_else(|| {
         bad_input(format!("from {period}, the power of the cable's farms is never known"))
     })?;

@@ -1,15 +1,14 @@
 //! `ampstream interconnector`: which quantile pays best on a line between two price zones.
 
-mod intervals;
-mod prices;
 mod report;
 
 use std::path::PathBuf;
 
 use ampstream_case::{Case, Names, quoted};
-use ampstream_grid::{Line, TimeRange};
-use ampstream_interconnector::Study;
-use ampstream_results::bad_input;
+use ampstream_grid::TimeRange;
+use ampstream_interconnector::{Study, read_prices};
+use ampstream_results::folder::Folder;
+use ampstream_results::{bad_input, day_ahead};
 
 use self::report::Report;
 use super::period::between;
@@ -43,15 +42,13 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let case = Case::open(&args.case).map_err(bad_input)?;
-    let lines: Names = case.grid.lines.iter().map(|line| &*line.id).collect();
-    let unknown = || bad_input(format!("the case has no line {}", quoted(&args.line)));
-    let line = &case.grid.lines[lines.find(&args.line).ok_or_else(unknown)?];
-    let (names, period) = (args.zones(&case, line)?, args.period(&case)?);
-    let zones = prices::read(&args.prices(&case)?, &names, &case.calendar).map_err(bad_input)?;
-    let intervals = intervals::read(&args.results, &case, &line.id, period).map_err(bad_input)?;
+    let (line, zones) = args.line(&case)?;
+    let (names, period) = (args.zones(zones)?, args.period(&case)?);
+    let zones = read_prices(&args.prices(&case)?, &names, &case.calendar).map_err(bad_input)?;
+    let intervals = day_ahead::intervals(&args.results, &case, &line, period)?;
 
     let comparison = Study { zones: &zones, calendar: &case.calendar }.compare(&intervals);
-    let report = Report::new(&line.id, names, comparison);
+    let report = Report::new(&line, names, comparison);
     if report.is_empty() {
         let cause = match intervals.first().zip(intervals.last()) {
             Some((first, last)) => {
@@ -59,7 +56,7 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
             }
             None => format!(
                 "the results have no day-ahead forecast of {} in that period",
-                quoted(&line.id)
+                quoted(&line)
             ),
         };
         return Err(bad_input([vec![cause], report.notes()].concat().join("\n  ")));
@@ -70,9 +67,27 @@ pub fn run(args: &Args) -> anyhow::Result<()> {
 }
 
 impl Args {
-    fn zones(&self, case: &Case, line: &Line) -> anyhow::Result<[String; 2]> {
-        let [from, to] = [line.from_bus, line.to_bus].map(|bus| case.grid.buses[bus].zone.clone());
-        match self.zones.clone().or(from.zip(to).map(Into::into)) {
+    /// The line's identifier, and the zones of its buses if it is still in the case and they have any.
+    fn line(&self, case: &Case) -> anyhow::Result<(String, Option<[String; 2]>)> {
+        let lines = &case.grid.lines;
+        if let Some(line) = Names::from_iter(lines.iter().map(|line| &*line.id)).find(&self.line) {
+            let line = &lines[line];
+            let [from, to] =
+                [line.from_bus, line.to_bus].map(|bus| case.grid.buses[bus].zone.clone());
+            return Ok((line.id.clone(), from.zip(to).map(Into::into)));
+        }
+        let layout = Folder::open(&self.results).and_then(|folder| folder.layout());
+        let former = layout.ok().flatten().unwrap_or_default().lines;
+        let unknown = format!("the case has no line {}", quoted(&self.line));
+        match Names::from_iter(former.iter().map(|line| &*line.line)).find(&self.line) {
+            Some(line) if self.zones.is_some() => Ok((former[line].line.clone(), None)),
+            Some(_) => Err(bad_input(format!("{unknown} any more: give its --zones"))),
+            None => Err(bad_input(unknown)),
+        }
+    }
+
+    fn zones(&self, of_buses: Option<[String; 2]>) -> anyhow::Result<[String; 2]> {
+        match self.zones.clone().or(of_buses) {
             Some([from, to]) if from.to_lowercase() == to.to_lowercase() => {
                 Err(bad_input(format!(
                     "both ends of the line are in the zone {}: give two with --zones",

@@ -1,7 +1,8 @@
 //! An optimum in a few lines: its cost, its range of prices, and the branches that hold it back.
 
-use ampstream_results::text::table;
 use std::fmt;
+
+use ampstream_results::text::table;
 
 use super::report::{Branch, Optimum};
 

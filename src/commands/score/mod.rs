@@ -1,7 +1,5 @@
 //! `ampstream score`: any table of forecasts, held against the actual ratings.
 
-mod forecasts;
-mod ratings;
 mod report;
 mod selection;
 mod text;
@@ -9,11 +7,10 @@ mod tidy;
 
 use std::path::{Path, PathBuf};
 
-use ampstream_case::{Case, Names, Table};
+use ampstream_case::Case;
 use ampstream_results::bad_input;
-use ampstream_verify::Verifier;
+use ampstream_verify::tables::score;
 
-use self::forecasts::Reader;
 use self::report::{Grouping, Report};
 use self::selection::SelectionArgs;
 use crate::terminal;
@@ -47,24 +44,16 @@ enum Format {
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let case = Case::open(&args.case).map_err(bad_input)?;
     let selection = args.selection.resolve(&case.calendar)?;
-    let lines: Names = case.grid.lines.iter().map(|line| &*line.id).collect();
     let (forecasts, ratings) = args.tables(&case)?;
 
-    let parts = Table::parts(&forecasts).map_err(bad_input)?;
-    let mut reader = Reader::open(&case, &lines, &selection, &parts).map_err(bad_input)?;
-    let (actuals, warnings) = ratings::read(&case, &lines, &ratings).map_err(bad_input)?;
-    warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
-    let levels = reader.levels.clone();
-    let mut verifier = Verifier::new(&case.grid, &case.calendar, levels, actuals, selection.period);
-    reader.feed(&mut verifier).map_err(bad_input)?;
-
-    let notes = reader.rows.notes();
-    let verification = verifier.finish(reader.row_s).ok_or_else(|| {
+    let scored = score(&case, &forecasts, &ratings, &selection).map_err(bad_input)?;
+    let notes = text::notes(&scored.rows);
+    let verification = scored.verification.as_ref().ok_or_else(|| {
         let (forecasts, ratings) = (forecasts.display(), ratings.display());
         let cause = format!("nothing in {forecasts} can be scored against {ratings}");
         bad_input([vec![cause], notes.clone()].concat().join("\n  "))
     })?;
-    let report = Report::new(&case, [&forecasts, &ratings], &reader, &verification, &args.by);
+    let report = Report::new(&case, [&forecasts, &ratings], &scored, verification, &args.by);
     let printed = match args.format {
         Format::Text => report.to_string(),
         Format::Json => serde_json::to_string_pretty(&report)?,

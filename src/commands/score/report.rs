@@ -3,10 +3,9 @@
 use std::path::Path;
 
 use ampstream_case::Case;
+use ampstream_verify::tables::{Rows, Scored};
 use ampstream_verify::{Level, Scores, Verification};
 use serde::Serialize;
-
-use super::forecasts::{Reader, Rows};
 
 const FORMAT: u32 = 1;
 
@@ -52,7 +51,7 @@ impl<'a> Report<'a> {
     pub fn new(
         case: &'a Case,
         [forecasts, ratings]: [&Path; 2],
-        reader: &'a Reader,
+        scored: &'a Scored,
         verification: &'a Verification,
         by: &[Grouping],
     ) -> Self {
@@ -66,8 +65,8 @@ impl<'a> Report<'a> {
             ratings: ratings.display().to_string(),
             from: verification.span.start.to_string(),
             to: verification.span.end.to_string(),
-            rows: &reader.rows,
-            quantile_score_over: reader.levels.scored(),
+            rows: &scored.rows,
+            quantile_score_over: scored.levels.scored(),
             overall: &verification.overall,
             by_lead: leads.map(|(&lead_h, scores)| OfLead { lead_h, scores }).collect(),
             by_line: lines

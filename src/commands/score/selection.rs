@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use ampstream_grid::{Calendar, Time, TimeRange};
-use ampstream_verify::lead_h;
+use ampstream_grid::Calendar;
+use ampstream_verify::tables::Selection;
 
 use crate::commands::period::between;
 
@@ -23,31 +23,13 @@ pub struct SelectionArgs {
     issue_hour: Option<i8>,
 }
 
-pub struct Selection {
-    pub period: TimeRange,
-    leads: Option<RangeInclusive<i64>>,
-    issue_hour: Option<i8>,
-    calendar: Calendar,
-}
-
 impl SelectionArgs {
     pub fn resolve(&self, calendar: &Calendar) -> anyhow::Result<Selection> {
-        Ok(Selection {
-            period: between(self.from.as_deref(), self.to.as_deref(), calendar)?,
-            leads: self.leads.clone(),
-            issue_hour: self.issue_hour,
-            calendar: calendar.clone(),
-        })
-    }
-}
-
-impl Selection {
-    /// The part of a forecast's span that is to be scored, if any.
-    pub fn of(&self, issued: Time, span: TimeRange) -> Option<TimeRange> {
-        let lead_h = lead_h(issued, span.start);
-        span.overlap(self.period)
-            .filter(|_| self.leads.as_ref().is_none_or(|leads| leads.contains(&lead_h)))
-            .filter(|_| self.issue_hour.is_none_or(|h| h == self.calendar.local(issued).hour()))
+        let mut selection =
+            Selection::within(between(self.from.as_deref(), self.to.as_deref(), calendar)?);
+        selection.leads = self.leads.clone();
+        selection.issue_hour = self.issue_hour;
+        Ok(selection)
     }
 }
 

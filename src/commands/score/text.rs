@@ -2,7 +2,9 @@
 
 use std::fmt;
 
+use ampstream_case::listed;
 use ampstream_results::text::{grouped, table};
+use ampstream_verify::tables::Rows;
 use ampstream_verify::{Excursions, IntervalScores, QuantileScores, Scores};
 
 use super::report::Report;
@@ -12,7 +14,7 @@ impl fmt::Display for Report<'_> {
         let synthetic = if self.synthetic { " (synthetic)" } else { "" };
         writeln!(f, "{}{synthetic}, {} to {}", self.case, self.from, self.to)?;
         writeln!(f, "{} against {}", self.forecasts, self.ratings)?;
-        writeln!(f, "{}", self.rows.notes().join("\n"))?;
+        writeln!(f, "{}", notes(self.rows).join("\n"))?;
 
         let over: Vec<_> = self.quantile_score_over.iter().map(ToString::to_string).collect();
         let score = self.overall.quantile_score_percent;
@@ -73,6 +75,24 @@ impl Report<'_> {
         });
         writeln!(f, "\n{}", table(header, rows))
     }
+}
+
+/// A sentence for each count that is not zero.
+pub fn notes(rows: &Rows) -> Vec<String> {
+    let unknown = listed(&rows.unknown_lines).unwrap_or_default();
+    let counts = [
+        (rows.not_selected, "left out by the choice of period, leads or issue hour"),
+        (rows.unknown_line, &format!("left out, of lines that the case lacks ({unknown})")),
+        (rows.before_issue, "left out, whose time is before their issue"),
+        (rows.incomplete, "left out, with an empty quantile"),
+        (rows.no_outcome, "left out, with no actual rating"),
+        (rows.crossing, "scored as they are, though their quantiles cross"),
+    ];
+    let raised = counts.into_iter().filter(|&(count, _)| count > 0);
+    let notes = raised.map(|(count, what)| format!("Rows {what}: {}.", grouped(count as f64)));
+    let total =
+        format!("Rows scored: {} of {}.", grouped(rows.scored as f64), grouped(rows.read as f64));
+    [total].into_iter().chain(notes).collect()
 }
 
 fn quantile_row(scores: &QuantileScores) -> [String; 10] {

@@ -5,6 +5,7 @@
 
 mod connection;
 mod exports;
+pub mod studies;
 
 pub use connection::{Connection, Sampled, WindState};
 pub use exports::Exports;

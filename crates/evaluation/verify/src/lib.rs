@@ -9,6 +9,7 @@ mod histogram;
 mod levels;
 mod scores;
 mod sums;
+pub mod tables;
 mod verdicts;
 mod verifier;
 

@@ -4,6 +4,7 @@
 //! weather at [`Site`]s, which an [`Addition`] puts into a case. On bad input nothing is written.
 
 mod addition;
+pub mod conditions;
 mod input;
 pub mod isd_lite;
 pub mod matpower;

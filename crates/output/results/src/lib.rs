@@ -4,6 +4,7 @@
 //! results through the `ampstream` crate.
 
 mod comparison;
+pub mod day_ahead;
 pub mod disk;
 mod failure;
 mod files;

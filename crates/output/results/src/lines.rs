@@ -96,6 +96,7 @@ impl Lines {
             folder.read(Table::Flows, ["policy", "line"], ["loading"], |row| {
                 let Row { texts: [policy, id], numbers: [loading], .. } = row;
                 if policy == featured.policy
+                    && !loading.is_nan()
                     && let Some(number) = lines.number(id)
                 {
                     lines.records[number].congested.add(loading >= CONGESTED);

@@ -188,11 +188,16 @@ impl Summary {
             (ended(Outcome::Tripped), "could only be dispatched by tripping output"),
             (ended(Outcome::Failed), "had a failed solve"),
         ];
+        let operable = || self.policies.iter().filter(|each| !each.is_hindsight());
+        let is_uneven = operable().zip(operable().skip(1)).any(|(a, b)| a.hours != b.hours);
+        let uneven = "The policies ran for different hours, so their means do not compare.";
         (flags.into_iter().filter(|&(intervals, _)| intervals > 0))
             .map(|(intervals, what)| format!("Intervals that {what}: {intervals}."))
+            .chain(is_uneven.then(|| uneven.to_owned()))
     }
 
     /// Sums up a run.
+    #[doc(hidden)]
     pub fn new(setup: &Setup, period: TimeRange, totals: &Totals) -> Self {
         let Setup { case, engine, .. } = setup;
         let cables = totals.cables.iter().map(|(&cable, totals)| CableSummary {

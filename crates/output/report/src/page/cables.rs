@@ -1,8 +1,7 @@
 //! Each cable's heat and export, under the strategy that it follows.
 
-use ampstream_results::Row;
 use ampstream_results::folder::Folder;
-use ampstream_results::{CableLimits, Layout, Table};
+use ampstream_results::{CableLimits, Layout, Row, Table};
 use serde::Serialize;
 
 use super::hours::{Hours, Series};

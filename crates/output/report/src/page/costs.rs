@@ -3,10 +3,9 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::Time;
-use ampstream_results::Row;
-use ampstream_results::Table;
 use ampstream_results::folder::Folder;
 use ampstream_results::lines::Mean;
+use ampstream_results::{Row, Table};
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -24,7 +23,16 @@ struct Means {
     saved_per_h: Mean,
 }
 
-pub fn read(folder: &Folder) -> anyhow::Result<Vec<PolicyCosts>> {
+/// What the featured policy saved against `static`, in the intervals that both have. Either may
+/// have been added to a live run, or removed from it.
+#[derive(Serialize)]
+pub struct Saving {
+    hours: f64,
+    per_h: Mean,
+    static_per_h: Mean,
+}
+
+pub fn read(folder: &Folder) -> anyhow::Result<(Vec<PolicyCosts>, Option<Saving>)> {
     let Folder { summary, calendar, .. } = folder;
     let mut costs = BTreeMap::<String, BTreeMap<Time, f64>>::new();
     if !summary.policies.is_empty() {
@@ -52,5 +60,26 @@ pub fn read(folder: &Folder) -> anyhow::Result<Vec<PolicyCosts>> {
         month: by(&each.policy, "%Y-%m"),
         day: by(&each.policy, "%F"),
     });
-    Ok(policies.collect())
+    let featured = summary.featured().filter(|featured| featured.policy != "static");
+    let pair = featured.and_then(|featured| costs.get(&featured.policy)).zip(costs.get("static"));
+    Ok((
+        policies.collect(),
+        pair.and_then(|(own, baseline)| saving(own, baseline, calendar.step_h())),
+    ))
+}
+
+fn saving(
+    own: &BTreeMap<Time, f64>,
+    baseline: &BTreeMap<Time, f64>,
+    step_h: f64,
+) -> Option<Saving> {
+    let mut saving = Saving { hours: 0.0, per_h: Mean::default(), static_per_h: Mean::default() };
+    for (per_h, &static_per_h) in
+        own.iter().filter_map(|(time, own)| Some((own, baseline.get(time)?)))
+    {
+        saving.hours += step_h;
+        saving.per_h.add(static_per_h - per_h);
+        saving.static_per_h.add(static_per_h);
+    }
+    (saving.hours > 0.0).then_some(saving)
 }

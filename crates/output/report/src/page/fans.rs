@@ -4,11 +4,9 @@ use std::array;
 use std::collections::BTreeMap;
 
 use ampstream_grid::{Quantile, Time};
-use ampstream_results::Row;
-use ampstream_results::Table;
-use ampstream_results::bad_input;
 use ampstream_results::folder::Folder;
 use ampstream_results::lines::{Lines, Mean, is_actual};
+use ampstream_results::{Row, Table, bad_input};
 use serde::Serialize;
 
 use super::hours::{Hours, Series};

@@ -34,6 +34,7 @@ pub fn render(folder: &Folder, layout: &Layout, chosen: &[String]) -> anyhow::Re
     let hours = Hours::of(folder);
     let lines = Lines::read(folder, layout)?;
     let fans = Fans::read(folder, &hours, &lines, chosen)?;
+    let (costs, saving) = costs::read(folder)?;
     let levels = Quantile::all().map(|quantile| {
         json!({ "stated": quantile.level(), "actual": summary.forecasts.exceedance.get(quantile.name()) })
     });
@@ -42,7 +43,7 @@ pub fn render(folder: &Folder, layout: &Layout, chosen: &[String]) -> anyhow::Re
         "lines": lines.records,
         "fans": fans,
         "levels": levels.collect::<Vec<_>>(),
-        "costs": costs::read(folder)?,
+        "costs": costs,
         "cables": cables::read(folder, &hours, layout)?,
         "featured": summary.featured().map(|featured| &featured.policy),
     });
@@ -54,6 +55,7 @@ pub fn render(folder: &Folder, layout: &Layout, chosen: &[String]) -> anyhow::Re
         "last_day": day(period.end.plus_s(-1)),
         "featured": summary.featured(),
         "static": summary.policy("static"),
+        "saving": saving,
         "forecast_gain": fans.gain,
         "binding_exceedance": planned::binding_exceedance(folder, &lines)?,
         "has_revisions": folder.has(Table::Revisions),

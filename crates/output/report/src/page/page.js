@@ -267,6 +267,9 @@ function showReliability() {
 
 // Costs
 
+/** A policy that was added to a live run, or removed from it, lacks some of them. */
+const costedMonths = () => [...new Set(data.costs.flatMap((each) => Object.keys(each.month)))].sort();
+
 function drawCosts({ key }) {
   const colour = ({ policy, is_hindsight }, index) => {
     if (is_hindsight) return policy === "oracle" ? "#c3ccd4" : "#8995a1";
@@ -282,12 +285,12 @@ function drawCosts({ key }) {
       line: { width: 1.5 },
       marker: { color: colour(each, index), size: 4 },
     }));
-  const months = Object.keys(data.costs[0].month);
+  const months = costedMonths();
   const named = (month, index) => {
     const name = new Date(`${month}-15`).toLocaleString("en", { month: "short" });
     return index === 0 || month.endsWith("-01") ? `${name}<br>${month.slice(0, 4)}` : name;
   };
-  const byMonth = { type: "category", showgrid: false, ...(months.length <= 12 && { tickvals: [...months.keys()], ticktext: months.map(named), tickangle: 0 }) };
+  const byMonth = { type: "category", categoryarray: months, showgrid: false, ...(months.length <= 12 && { tickvals: [...months.keys()], ticktext: months.map(named), tickangle: 0 }) };
   const layout = (title) => ({
     showlegend: true,
     xaxis: axis("", key === "month" ? byMonth : { type: "date" }),
@@ -302,7 +305,7 @@ function drawCosts({ key }) {
 
 function showCosts() {
   const options = [{ name: "By month", key: "month" }, { name: "By day", key: "day" }];
-  return offer("cost-choices", options, Object.keys(data.costs[0].month).length > 2 ? 0 : 1, drawCosts);
+  return offer("cost-choices", options, costedMonths().length > 2 ? 0 : 1, drawCosts);
 }
 
 // Cables

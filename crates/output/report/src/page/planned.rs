@@ -1,18 +1,18 @@
 //! The limits that schedules were planned with, and how they fared where they mattered.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::HashMap;
 
 use ampstream_dispatch::Policy;
 use ampstream_grid::Quantile;
-use ampstream_results::Row;
-use ampstream_results::Table;
+use ampstream_results::day_ahead::Gates;
 use ampstream_results::folder::Folder;
 use ampstream_results::lines::{Lines, Mean, is_actual};
+use ampstream_results::{Row, Table};
 
 use super::hours::Hours;
 
 /// Visits an hour, a line and its quantiles. The last visit of each is with the issue behind the
-/// hour's schedule: the last one by gate closure, or at the start of a run the first of all.
+/// hour's schedule.
 pub fn forecasts<const LEVELS: usize>(
     folder: &Folder,
     lines: &Lines,
@@ -22,19 +22,17 @@ pub fn forecasts<const LEVELS: usize>(
     if !folder.has(Table::Forecasts) {
         return Ok(());
     }
-    let (hours, gate_closure_h) = (Hours::of(folder), i64::from(folder.summary.gate_closure_h));
-    let mut issues = BTreeMap::new();
-    folder.read(Table::Forecasts, ["line"], levels.map(Quantile::name), |row| {
-        let Row { issued, time, texts: [id], numbers: quantiles_mva, .. } = row;
-        let first = || (folder.calendar.day(time).start.plus_hours(-gate_closure_h), issued);
-        let (gate, behind) = issues.entry(time).or_insert_with(first);
-        if issued <= *gate {
-            *behind = issued.max(*behind);
-        }
-        if let Some(line) = lines.number(id).filter(|_| issued == *behind) {
-            visit(hours.number(time), line, quantiles_mva);
-        }
-    })
+    let hours = Hours::of(folder);
+    let gates = Gates { calendar: &folder.calendar, gate_closure_h: folder.summary.gate_closure_h };
+    gates.forecasts(
+        &folder.path,
+        levels,
+        |Row { time, texts: [id], numbers: quantiles_mva, .. }| {
+            if let Some(line) = lines.number(id).filter(|_| folder.period.contains(time)) {
+                visit(hours.number(time), line, quantiles_mva);
+            }
+        },
+    )
 }
 
 /// How often the featured policy's limit lay above the actual rating where that limit bound its

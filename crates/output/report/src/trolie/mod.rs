@@ -3,14 +3,13 @@
 mod moment;
 mod proposal;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use ampstream_case::listed;
 use ampstream_grid::Time;
 use ampstream_issuing::{RatingSeries, tenth_below};
-use ampstream_results::Table;
-use ampstream_results::bad_input;
 use ampstream_results::folder::Folder;
+use ampstream_results::{Table, bad_input};
 use arrow_array::types::{Float32Type, Float64Type, Int64Type};
 
 use self::moment::Moment;
@@ -49,8 +48,11 @@ pub fn propose(
     let closed = ratings.time.plus_s(step_s);
     let proposer = Proposer { provider, durations: durations(&emergency, names)? };
 
-    let forecast = forecast(&proposer, &series)?;
-    let real_time = real_time(&proposer, closed, &ratings, &emergency)?;
+    // The grid may have been edited between the two, and the later one knows which lines are left.
+    let newest = if series.time < closed { &ratings } else { &series };
+    let current = BTreeSet::from_iter(newest.lines()?);
+    let forecast = forecast(&proposer, &series, &current)?;
+    let real_time = real_time(&proposer, closed, &ratings, &emergency, &current)?;
     if series.time < folder.calendar.hour(ratings.time).start {
         tracing::warn!(
             "that is the series of a gate closure; --hourly-forecasts keeps every hour's"
@@ -59,17 +61,24 @@ pub fn propose(
     Ok(Proposals { forecast, issued: series.time, real_time, closed })
 }
 
-fn forecast(proposer: &Proposer, series: &Moment) -> anyhow::Result<Vec<u8>> {
-    const HOURS: usize = RatingSeries::HOURS;
-    let (ids, times) = (series.lines()?, series.rows.times("time")?);
-    let mva = series.rows.values::<Float32Type>("mva")?;
-    if ids.chunk_by(PartialEq::eq).any(|hours| hours.len() != HOURS) {
-        return Err(bad_input(format!("the series of {} is incomplete", series.time)));
+fn forecast(
+    proposer: &Proposer,
+    series: &Moment,
+    current: &BTreeSet<&str>,
+) -> anyhow::Result<Vec<u8>> {
+    let (times, mva) = (series.rows.times("time")?, series.rows.values::<Float32Type>("mva")?);
+    let mut lines = Vec::new();
+    for (id, rows) in series.by_line()?.into_iter().filter(|(id, _)| current.contains(id)) {
+        let hours: BTreeMap<_, _> = rows.iter().map(|&row| (times[row], mva[row])).collect();
+        if [rows.len(), hours.len()] != [RatingSeries::HOURS; 2] {
+            return Err(bad_input(format!("the series of {} is incomplete", series.time)));
+        }
+        lines.push((id, hours));
     }
-    warn_of_zeros("forecast", &ids, mva);
-    let lines = ids.iter().step_by(HOURS).zip(times.chunks(HOURS).zip(mva.chunks(HOURS)));
-    let lines =
-        lines.map(|(&id, (times, mva))| (id, times.iter().copied().zip(mva.iter().copied())));
+    let lowest =
+        lines.iter().map(|(id, hours)| (*id, hours.values().copied().fold(f32::MAX, f32::min)));
+    warn_of_lines("forecast", lowest.collect(), current);
+    let lines = lines.into_iter().map(|(id, hours)| (id, hours.into_iter()));
     Ok(serde_json::to_vec(&proposer.forecast(series.time, lines))?)
 }
 
@@ -78,41 +87,61 @@ fn real_time(
     closed: Time,
     ratings: &Moment,
     emergency: &Moment,
+    current: &BTreeSet<&str>,
 ) -> anyhow::Result<Vec<u8>> {
-    let (ids, durations) = (ratings.lines()?, proposer.durations.len());
     let rounded = |moment: &Moment| -> anyhow::Result<Vec<f32>> {
         Ok(moment.rows.values::<Float64Type>("mva")?.iter().copied().map(tenth_below).collect())
     };
-    let (mva, emergency_mva) = (rounded(ratings)?, rounded(emergency)?);
-    let expected = ids.iter().flat_map(|&id| std::iter::repeat_n(id, durations));
-    if ratings.time != emergency.time || !expected.eq(emergency.lines()?) {
-        return Err(bad_input(format!("the ratings of {} are incomplete", emergency.time)));
+    let minutes = emergency.rows.values::<Int64Type>("minutes")?.iter().copied();
+    let emergency_mva: HashMap<_, _> =
+        emergency.lines()?.into_iter().zip(minutes).zip(rounded(emergency)?).collect();
+    let incomplete = || bad_input(format!("the ratings of {} are incomplete", emergency.time));
+    let ids = ratings.lines()?;
+    if ratings.time != emergency.time || emergency_mva.len() != ids.len() * proposer.durations.len()
+    {
+        return Err(incomplete());
     }
-    warn_of_zeros("real-time", &ids, &mva);
-    let lines = ids.iter().zip(&mva).zip(emergency_mva.chunks(durations));
-    let lines = lines.map(|((&id, &mva), emergency_mva)| (id, mva, emergency_mva.iter().copied()));
-    Ok(serde_json::to_vec(&proposer.real_time(closed, lines))?)
+
+    let mut lines = Vec::new();
+    for (id, mva) in ids.into_iter().zip(rounded(ratings)?).filter(|(id, _)| current.contains(id)) {
+        let limits = (proposer.durations.iter())
+            .map(|duration| emergency_mva.get(&(id, duration.duration_minutes.into())).copied());
+        lines.push((
+            id,
+            mva,
+            limits.collect::<Option<Vec<_>>>().ok_or_else(incomplete)?.into_iter(),
+        ));
+    }
+    warn_of_lines("real-time", lines.iter().map(|&(id, mva, _)| (id, mva)).collect(), current);
+    Ok(serde_json::to_vec(&proposer.real_time(closed, lines.into_iter()))?)
 }
 
-fn warn_of_zeros(proposal: &str, ids: &[&str], mva: &[f32]) {
-    let below = ids.iter().zip(mva).filter(|&(_, mva)| mva < MVA.start());
-    if let Some(lines) = listed(below.map(|(id, _)| id).collect::<BTreeSet<_>>()) {
+/// Names the lines that a proposal rates too low for TROLIE, and the current ones that it lacks.
+fn warn_of_lines(proposal: &str, lowest_mva: BTreeMap<&str, f32>, current: &BTreeSet<&str>) {
+    let below = lowest_mva.iter().filter(|&(_, mva)| mva < MVA.start());
+    if let Some(lines) = listed(below.map(|(id, _)| id)) {
         tracing::warn!(
             "the {proposal} proposal gives TROLIE's minimum of 1 MVA to lines rated below it: {lines}"
+        );
+    }
+    if let Some(lines) = listed(current.iter().filter(|&id| !lowest_mva.contains_key(id))) {
+        tracing::warn!(
+            "the {proposal} proposal lacks lines that were added since it was made: {lines}"
         );
     }
 }
 
 /// The durations of the emergency ratings, each with a name of its own.
 fn durations(emergency: &Moment, given: &[Duration]) -> anyhow::Result<Vec<Duration>> {
-    let count = emergency.lines()?.chunk_by(PartialEq::eq).next().map_or(0, <[_]>::len);
+    let rows = emergency.by_line()?.into_iter().next().map(|(_, rows)| rows).unwrap_or_default();
+    let (count, minutes) = (rows.len(), emergency.rows.values::<Int64Type>("minutes")?);
     if !DURATIONS.contains(&count) {
         return Err(bad_input(format!("TROLIE takes 1 to 10 emergency durations, not {count}")));
     }
     let usual = USUAL_NAMES
         .map(|(duration_minutes, name)| Duration { name: name.into(), duration_minutes });
     let mut durations: Vec<Duration> = Vec::new();
-    for &minutes in &emergency.rows.values::<Int64Type>("minutes")?[..count] {
+    for minutes in rows.into_iter().map(|row| minutes[row]) {
         let mut known = given.iter().chain(&usual);
         let duration = known.find(|known| i64::from(known.duration_minutes) == minutes);
         match duration.filter(|new| durations.iter().all(|other| other.name != new.name)) {

@@ -1,12 +1,12 @@
 //! Reads the rows of one moment back from a result folder.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use ampstream_grid::Time;
-use ampstream_results::Table;
-use ampstream_results::bad_input;
 use ampstream_results::folder::Folder;
 use ampstream_results::reader::{Columns, batches, unreadable};
+use ampstream_results::{Table, bad_input};
 use arrow_array::BooleanArray;
 use arrow_select::concat::concat_batches;
 use arrow_select::filter::filter_record_batch;
@@ -52,5 +52,16 @@ impl Moment {
 
     pub fn lines(&self) -> anyhow::Result<Vec<&str>> {
         self.rows.texts("line")
+    }
+
+    /// Each line with the numbers of its rows, in the order in which the lines first appear.
+    pub fn by_line(&self) -> anyhow::Result<Vec<(&str, Vec<usize>)>> {
+        let mut rows = HashMap::<_, Vec<_>>::new();
+        for (row, line) in self.lines()?.into_iter().enumerate() {
+            rows.entry(line).or_default().push(row);
+        }
+        let mut lines = Vec::from_iter(rows);
+        lines.sort_by_key(|(_, rows)| rows[0]);
+        Ok(lines)
     }
 }

@@ -5,7 +5,8 @@ use std::path::Path;
 
 use ampstream_case::{Problems, Table, listed, quoted};
 use ampstream_grid::{Calendar, Time};
-use ampstream_interconnector::{PriceSeries, Zone};
+
+use crate::{PriceSeries, Zone};
 
 const REQUIRED: [&str; 5] =
     ["time", "zone", "price_per_mwh", "up_cost_per_mwh", "down_cost_per_mwh"];
@@ -13,7 +14,12 @@ const FORECAST: &str = "price_forecast_per_mwh";
 /// As for a generator's cost.
 const GREATEST_PER_MWH: f64 = 1e6;
 
-pub fn read(path: &Path, names: &[String; 2], calendar: &Calendar) -> Result<[Zone; 2], Problems> {
+/// Reads the zones of these `names` from a CSV, Parquet or Excel file, and logs its warnings.
+pub fn read_prices(
+    path: &Path,
+    names: &[String; 2],
+    calendar: &Calendar,
+) -> Result<[Zone; 2], Problems> {
     let (mut table, [time, zone, price, up, down]) = Table::open(path, REQUIRED, &[FORECAST])?;
     table.warn_of_unread(table.other_columns().into_iter().map(|(_, heading)| heading));
     let columns = [Some(price), table.column(FORECAST), Some(up), Some(down)];

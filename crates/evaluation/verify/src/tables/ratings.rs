@@ -5,7 +5,8 @@ use std::path::Path;
 
 use ampstream_case::{Case, Names, Problems, Table, listed, quoted};
 use ampstream_grid::{Series, Source, Time, plausible};
-use ampstream_verify::Actuals;
+
+use crate::Actuals;
 
 /// The ratings of a table, and the warnings about it.
 pub fn read(case: &Case, lines: &Names, path: &Path) -> Result<(Actuals, Vec<String>), Problems> {

@@ -3,13 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use ampstream_case::{Case, Names, Problems, Table, listed};
+use ampstream_case::{Case, Names, Problems, Table};
 use ampstream_grid::{HOUR_S, Time, TimeRange};
-use ampstream_results::text::grouped;
-use ampstream_verify::{Fate, Forecast, Level, Levels, Verifier, lead_h};
 use serde::Serialize;
 
-use super::selection::Selection;
+use super::Selection;
+use crate::{Fate, Forecast, Level, Levels, Verifier, lead_h};
 
 /// How many times its line's static rating a forecast may be, either side of zero.
 const GREATEST_MULTIPLE: f64 = 100.0;
@@ -17,41 +16,27 @@ const LONGEST_LEAD_H: i64 = 366 * 24;
 const NAMING: &str = "name a quantile by two digits of percent, like q05, q50 or q02_5";
 
 /// What became of the rows. Each is counted once between `scored` and `no_outcome`.
-#[derive(Default, Serialize)]
+#[derive(Debug, Default, Serialize)]
+#[non_exhaustive]
 pub struct Rows {
-    read: u64,
-    scored: u64,
-    not_selected: u64,
-    unknown_line: u64,
-    before_issue: u64,
-    incomplete: u64,
-    no_outcome: u64,
+    /// All of them.
+    pub read: u64,
+    /// Those held against an actual rating.
+    pub scored: u64,
+    /// Those that the [`Selection`] leaves out.
+    pub not_selected: u64,
+    /// Those of a line that the case lacks.
+    pub unknown_line: u64,
+    /// Those whose time is before their issue.
+    pub before_issue: u64,
+    /// Those with an empty quantile.
+    pub incomplete: u64,
+    /// Those with no actual rating.
+    pub no_outcome: u64,
     /// Those of the scored in which a quantile lies above a higher one.
-    crossing: u64,
-    unknown_lines: BTreeSet<String>,
-}
-
-impl Rows {
-    /// A sentence for each count that is not zero.
-    pub fn notes(&self) -> Vec<String> {
-        let unknown = listed(&self.unknown_lines).unwrap_or_default();
-        let counts = [
-            (self.not_selected, "left out by the choice of period, leads or issue hour"),
-            (self.unknown_line, &format!("left out, of lines that the case lacks ({unknown})")),
-            (self.before_issue, "left out, whose time is before their issue"),
-            (self.incomplete, "left out, with an empty quantile"),
-            (self.no_outcome, "left out, with no actual rating"),
-            (self.crossing, "scored as they are, though their quantiles cross"),
-        ];
-        let raised = counts.into_iter().filter(|&(count, _)| count > 0);
-        let notes = raised.map(|(count, what)| format!("Rows {what}: {}.", grouped(count as f64)));
-        let total = format!(
-            "Rows scored: {} of {}.",
-            grouped(self.scored as f64),
-            grouped(self.read as f64)
-        );
-        [total].into_iter().chain(notes).collect()
-    }
+    pub crossing: u64,
+    /// The lines that the case lacks.
+    pub unknown_lines: BTreeSet<String>,
 }
 
 /// One file of the table.
@@ -139,7 +124,7 @@ impl<'a> Reader<'a> {
     fn row(&mut self, part: &mut Part, mva: &mut Vec<f64>, verifier: &mut Verifier) {
         let Some((issued, time)) = self.times(part) else { return };
         let span = TimeRange { start: time, end: time.plus_s(self.row_s) };
-        let Some(span) = self.selection.of(issued, span) else {
+        let Some(span) = self.selection.of(&self.case.calendar, issued, span) else {
             return self.rows.not_selected += 1;
         };
         let Some(id) = part.table.text(part.line) else { return };
