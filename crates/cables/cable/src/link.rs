@@ -2,14 +2,14 @@
 
 use std::array;
 
-use ampstream_grid::{CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, Time};
+use ampstream_grid::{Cable, CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::insulation::Insulation;
 use crate::strategy::Situation;
 use crate::supply::Offer;
 use crate::track::Track;
-use crate::{FarmExport, Model, Operation, Outcome, PowerBasis, Settings, Start, Strategy};
+use crate::{FarmExport, Ladder, Model, Operation, Outcome, PowerBasis, Settings, Start, Strategy};
 
 /// No cap or rating is sought above this multiple of the static rating.
 const HIGHEST_RATING: f64 = 3.0;
@@ -91,6 +91,15 @@ impl Link {
     /// The power at its steady rating, at the cable's design ambient.
     pub fn static_mw(&self) -> f64 {
         self.static_amps * self.by_hour.mw_per_amp()
+    }
+
+    /// Takes over a state that was kept when the cable was described as `before`, on that `ladder`.
+    /// The conductor comes out no cooler than it was.
+    pub fn take_over(&self, state: &mut LinkState, before: &Cable, ladder: Ladder) {
+        let before = Model::new(before, ladder, HOUR_S as f64);
+        for track in state.tracks.iter_mut().flatten() {
+            track.heat = self.by_hour.take_over(&track.heat, &before);
+        }
     }
 
     /// Runs a closed interval. It must see every one, in order.

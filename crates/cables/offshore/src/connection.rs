@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_cable::{HORIZON_H, Link, LinkState, Path, PowerBasis, Settings, farm_power};
-use ampstream_grid::{Calendar, Farm, Grid, Observed, Opening, Time};
+use ampstream_grid::{ByAsset, Calendar, Farm, Grid, Observed, Opening, Time};
 use ampstream_wind::{FarmState, HORIZON_HOURS, WindError, WindForecaster, WindModel};
 use serde::{Deserialize, Serialize};
 
@@ -22,6 +22,18 @@ pub struct Connection {
 /// What the forecasters of a [`Connection`] remember.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct WindState(Vec<FarmState>);
+
+impl ByAsset for WindState {
+    type Entry = FarmState;
+
+    fn entry(&self, index: usize) -> FarmState {
+        self.0[index].clone()
+    }
+
+    fn set_entries(&mut self, farms: Vec<FarmState>) {
+        self.0 = farms;
+    }
+}
 
 /// The wind paths of a connection's farms.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -46,6 +58,11 @@ impl Connection {
         };
         let links = (0..grid.cables.len()).map(|cable| Link::new(grid, cable, calendar, settings));
         links.map(|link| Self { farms: link.farms().iter().map(farm).collect(), link }).collect()
+    }
+
+    /// Its cable's stage.
+    pub fn link(&self) -> &Link {
+        &self.link
     }
 
     /// The power at its static rating.

@@ -61,6 +61,14 @@ pub struct FarmState {
     corrections: Vec<Correction>,
 }
 
+impl FarmState {
+    /// Prepares for another network. The farm's past and its weather forecast still apply.
+    pub fn forget_model(&mut self) {
+        self.lessons.clear();
+        self.corrections.clear();
+    }
+}
+
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct PendingForecast {
     issued: Time,

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
-use ampstream_grid::{Calendar, HOUR_S, Quantile, RatingForecast, Ratings, Time, TimeRange};
+use ampstream_grid::{
+    Calendar, CarryOver, GridChange, HOUR_S, Quantile, RatingForecast, Ratings, Time, TimeRange,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{CostRate, Limits, Outcomes, Subject};
@@ -87,6 +89,39 @@ impl LedgerState {
         self.facts
             .iter()
             .flat_map(|(&time, facts)| facts.iter().map(move |fact| (time, fact.clone())))
+    }
+
+    /// The ratings of the intervals in the window, oldest first. Of a fallback, no more is kept
+    /// than that it was one.
+    pub fn ratings(&self) -> impl Iterator<Item = Ratings> {
+        self.facts().filter_map(|(time, fact)| match fact {
+            Fact::Outcome(outcomes) => Some(outcomes.ratings(time)),
+            _ => None,
+        })
+    }
+
+    /// Drops the facts about any other policy.
+    pub fn retain_policies(&mut self, policies: &[Policy]) {
+        for facts in self.facts.values_mut() {
+            facts.retain(|fact| match fact {
+                Fact::Promise(Subject::Policy(policy), _) | Fact::Cost(policy, _) => {
+                    policies.contains(policy)
+                }
+                Fact::Promise(Subject::Forecast(_), _) | Fact::Outcome(_) => true,
+            });
+        }
+    }
+}
+
+impl CarryOver for LedgerState {
+    fn carry_over(&mut self, change: &GridChange) {
+        for fact in self.facts.values_mut().flatten() {
+            match fact {
+                Fact::Promise(_, limits) => limits.carry_over(change),
+                Fact::Outcome(outcomes) => outcomes.carry_over(change),
+                Fact::Cost(..) => {}
+            }
+        }
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::AddAssign;
 use std::sync::Arc;
 
 use ampstream_dispatch::Policy;
-use ampstream_grid::{Grid, Quantile, Ratings};
+use ampstream_grid::{CarryOver, Grid, GridChange, Quantile, Rating, Ratings, Source, Time};
 use serde::{Deserialize, Serialize};
 
 /// Whose limits are scored.
@@ -46,13 +46,21 @@ impl fmt::Display for Subject {
     }
 }
 
-/// A limit for each line, as the bits of its MVA.
+/// A limit for each line, as the bits of its MVA. It is NaN for a line that was added since.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Limits(Arc<[u64]>);
 
 impl FromIterator<f64> for Limits {
     fn from_iter<I: IntoIterator<Item = f64>>(mva: I) -> Self {
         Self(mva.into_iter().map(f64::to_bits).collect())
+    }
+}
+
+impl CarryOver for Limits {
+    fn carry_over(&mut self, change: &GridChange) {
+        let mut limits = self.0.to_vec();
+        change.lines.carry_or(&mut limits, |_| f64::NAN.to_bits());
+        self.0 = limits.into();
     }
 }
 
@@ -63,6 +71,25 @@ pub struct Outcomes(Arc<[Option<u64>]>);
 impl From<&Ratings> for Outcomes {
     fn from(ratings: &Ratings) -> Self {
         Self(ratings.lines.iter().map(|rating| rating.outcome_mva().map(f64::to_bits)).collect())
+    }
+}
+
+impl Outcomes {
+    /// As ratings, with a fallback of nothing for each line that had none.
+    pub(crate) fn ratings(&self, time: Time) -> Ratings {
+        let rating = |bits: &Option<u64>| match *bits {
+            Some(bits) => Rating { mva: f64::from_bits(bits), source: Source::Measured },
+            None => Rating { mva: 0.0, source: Source::Static },
+        };
+        Ratings { time, lines: self.0.iter().map(rating).collect() }
+    }
+}
+
+impl CarryOver for Outcomes {
+    fn carry_over(&mut self, change: &GridChange) {
+        let mut outcomes = self.0.to_vec();
+        change.unaltered_lines.carry(&mut outcomes);
+        self.0 = outcomes.into();
     }
 }
 
@@ -84,8 +111,10 @@ impl Tally {
     pub fn of(grid: &Grid, limits: &Limits, outcomes: &Outcomes) -> Self {
         let mut tally = Self::default();
         for ((line, &limit), outcome) in grid.lines.iter().zip(&*limits.0).zip(&*outcomes.0) {
-            let Some(rating) = outcome else { continue };
-            let excess = (f64::from_bits(limit) - f64::from_bits(*rating)) / line.static_mva;
+            let Some(rating) = outcome.filter(|_| !f64::from_bits(limit).is_nan()) else {
+                continue;
+            };
+            let excess = (f64::from_bits(limit) - f64::from_bits(rating)) / line.static_mva;
             // An `i32` holds 2000 static ratings, and no sum of them overflows.
             let excess_ppm = i64::from((excess * 1e6 + 0.5_f64.copysign(excess)) as i32);
             tally += Self {

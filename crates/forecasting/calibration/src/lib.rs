@@ -9,7 +9,9 @@ mod offsets;
 mod tests;
 mod track;
 
-use ampstream_grid::{Calendar, Grid, HOUR_S, Line, RatingForecast, Ratings};
+use ampstream_grid::{
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Line, RatingForecast, Ratings,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::track::Track;
@@ -81,5 +83,23 @@ impl Calibrator {
         for track in [&mut state.at_gate, &mut state.at_other_hours] {
             track.learn(&self.lines, ratings, self.step_h, maturity);
         }
+    }
+}
+
+impl CalibratorState {
+    /// Prepares for the forecasts of another model. An offset that widened the old model's stays,
+    /// one that narrowed them goes, and learning is as quick as at a first start.
+    pub fn forget_model(&mut self) {
+        self.experience_h.fill(0.0);
+        self.at_gate.keep_only_caution();
+        self.at_other_hours.keep_only_caution();
+    }
+}
+
+impl CarryOver for CalibratorState {
+    fn carry_over(&mut self, GridChange { unaltered_lines, .. }: &GridChange) {
+        unaltered_lines.carry(&mut self.experience_h);
+        self.at_gate.carry_over(unaltered_lines);
+        self.at_other_hours.carry_over(unaltered_lines);
     }
 }

@@ -29,6 +29,21 @@ impl Offsets {
         Self(NORMAL.map(|z| FIRST_CAUTION * z.min(0.0)))
     }
 
+    /// Those that lower a low quantile or raise a high one, and no others.
+    pub fn widening(self) -> Self {
+        Self(array::from_fn(
+            |q| if NORMAL[q] <= 0.0 { self.0[q].min(0.0) } else { self.0[q].max(0.0) },
+        ))
+    }
+
+    /// What must be added for no low quantile to lie higher than at a first start.
+    pub fn to_cautious(self) -> Self {
+        let cautious = Self::cautious();
+        Self(array::from_fn(|q| {
+            if NORMAL[q] < 0.0 { (cautious.0[q] - self.0[q]).min(0.0) } else { 0.0 }
+        }))
+    }
+
     /// The move that one outcome asks for: down for each quantile that lay above it, else up.
     /// One that is at the equipment cap cannot rise, and does not ask to.
     pub fn correction(quantiles_mva: &ByQuantile, outcome_mva: f64, cap_mva: f32) -> Self {

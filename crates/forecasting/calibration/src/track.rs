@@ -3,7 +3,7 @@
 use std::array;
 use std::collections::BTreeMap;
 
-use ampstream_grid::{HOUR_S, Line, RatingForecast, Ratings, Time};
+use ampstream_grid::{HOUR_S, Line, RatingForecast, Ratings, Renumbering, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::offsets::{ByQuantile, Offsets, spread};
@@ -88,6 +88,25 @@ impl Track {
                 weight_h / band_width_h(promise.band) / band_settling_h / count.max(1.0),
             );
         }
+    }
+
+    /// A new line starts as cautiously as on a new grid, however bold the bands have become.
+    pub fn carry_over(&mut self, lines: &Renumbering) {
+        let highest = |q: usize| self.bands.iter().map(|band| band.0[q]).fold(f32::MIN, f32::max);
+        let first = Offsets(array::from_fn(highest)).to_cautious();
+        lines.carry_or(&mut self.lines, |_| first);
+        for promise in self.awaiting.values_mut().flatten() {
+            promise.mva.retain_mut(|(line, _)| lines.now(*line).map(|now| *line = now).is_some());
+        }
+    }
+
+    pub fn keep_only_caution(&mut self) {
+        for band in &mut self.bands {
+            *band = band.widening();
+            band.add(&band.to_cautious(), 1.0);
+        }
+        self.lines.iter_mut().for_each(|own| *own = own.widening());
+        self.awaiting.clear();
     }
 }
 

@@ -1,6 +1,8 @@
 //! Blends a forecast with the ratings in the forecast weather, by a weight fitted to past errors.
 
-use ampstream_grid::{Calendar, Grid, HOUR_S, Line, Quantile, RatingForecast, Ratings, Time};
+use ampstream_grid::{
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Line, Quantile, RatingForecast, Ratings, Time,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::within_bounds;
@@ -154,7 +156,20 @@ fn band(lead: usize) -> (usize, usize) {
     (band, BAND_ENDS[band] - BAND_ENDS[..band].last().unwrap_or(&0))
 }
 
+impl CarryOver for WeatherBlenderState {
+    fn carry_over(&mut self, GridChange { unaltered_lines, .. }: &GridChange) {
+        unaltered_lines.carry(&mut self.biases);
+        let leads = self.awaited.iter_mut().flat_map(|(_, leads)| leads);
+        leads.for_each(|claims| unaltered_lines.carry(claims));
+    }
+}
+
 impl WeatherBlenderState {
+    /// Prepares for the forecasts of another model. Only the weather's own biases still apply.
+    pub fn forget_model(&mut self) {
+        *self = Self { biases: std::mem::take(&mut self.biases), ..Self::default() };
+    }
+
     fn claim(
         &self,
         forecast: &RatingForecast,

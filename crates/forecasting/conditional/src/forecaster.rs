@@ -2,7 +2,10 @@
 
 use std::ops::Range;
 
-use ampstream_grid::{Calendar, Grid, Line, Quantile, RatingForecast, Ratings, Time, rounded_down};
+use ampstream_grid::{
+    Calendar, CarryOver, Grid, GridChange, Line, Quantile, RatingForecast, Ratings, Time,
+    rounded_down,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::bounds::within_bounds;
@@ -21,6 +24,12 @@ pub struct ConditionalForecaster {
 /// The last day's ratings in MVA, by line and interval.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct RecentRatings(Vec<Vec<Option<f32>>>);
+
+impl CarryOver for RecentRatings {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.unaltered_lines.carry(&mut self.0);
+    }
+}
 
 impl ConditionalForecaster {
     /// Finds each line's fits, or says why the model is not for this case.

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ampstream_grid::{Grid, Observed, Opening, Point, Quantity, Series, Time, Track, Weather};
+use ampstream_grid::{
+    CarryOver, Grid, GridChange, Observed, Opening, Point, Quantity, Series, Time, Track, Weather,
+};
 use ampstream_thermal::Rater;
 use serde::{Deserialize, Serialize};
 
@@ -48,6 +50,13 @@ impl WeatherState {
     /// The air temperature that is forecast for a station, if any.
     pub fn air_temp_c(&self, station: usize, time: Time) -> Option<f64> {
         self.tracks.get(&Quantity::AirTempC.channel(station))?.at(time, Quantity::AirTempC)
+    }
+}
+
+impl CarryOver for WeatherState {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.channels(Series::Weather).carry_keys(&mut self.tracks);
+        self.rated.clear();
     }
 }
 

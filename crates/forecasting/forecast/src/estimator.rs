@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::{
-    Basis, Calendar, Generator, Grid, HOUR_S, Injections, Observed, Opening, OutagePlan, Outages,
-    Record, Series, Time, TimeRange,
+    Basis, Calendar, CarryOver, Generator, Grid, GridChange, HOUR_S, Injections, Observed, Opening,
+    OutagePlan, Outages, Record, Series, Time, TimeRange,
 };
 use serde::{Deserialize, Serialize};
 
@@ -164,6 +164,14 @@ impl EstimatorState {
                 *held = new;
             }
         }
+    }
+}
+
+impl CarryOver for EstimatorState {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.buses.carry(&mut self.load);
+        change.generators.carry(&mut self.renewables);
+        self.outages.carry_over(change);
     }
 }
 

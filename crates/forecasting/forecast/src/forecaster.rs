@@ -5,12 +5,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ampstream_grid::{Calendar, Grid, Line, Quantile, RatingForecast, Ratings, Time};
-use serde::{Deserialize, Serialize};
 
 use crate::graph::Graph;
 use crate::model::Step;
 use crate::scaler::LineScale;
-use crate::{Model, ModelError, ScalerState, Signal};
+use crate::{Model, ModelError, ScalerState, ShardState, Signal};
 
 /// The rating forecast of one grid.
 ///
@@ -43,16 +42,6 @@ pub struct Forecaster {
     calendar: Calendar,
     lines: Vec<Line>,
     graph: Graph,
-}
-
-/// What the model remembers of consecutive lines.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct ShardState {
-    lines: Range<usize>,
-    /// The end of the last hour advanced.
-    reached: Option<Time>,
-    /// What they mean is the model's own business.
-    values: Vec<f32>,
 }
 
 impl Forecaster {
@@ -94,7 +83,7 @@ impl Forecaster {
     /// If the grid has no such lines.
     pub fn shard_state(&self, lines: Range<usize>) -> ShardState {
         let values = vec![0.0; self.lines[lines.clone()].len() * self.model.layout().state_size];
-        ShardState { lines, reached: None, values }
+        ShardState { deratings: vec![1.0; lines.len()], lines, reached: None, values }
     }
 
     /// Carries a shard through one hour. It must be given every signal, in order.
@@ -111,6 +100,10 @@ impl Forecaster {
             };
             state.values = self.model.advance(&step).map_err(ModelError::Run)?;
         }
+        let signals = &signal.lines[state.lines.clone()];
+        for (derating, &[_, observed, ..]) in state.deratings.iter_mut().zip(signals) {
+            *derating = derating.max(observed);
+        }
         state.reached = Some(signal.time.plus_hours(1));
         Ok(())
     }
@@ -126,21 +119,12 @@ impl Forecaster {
                 self.model.quantiles(state.lines.start, &state.values).map_err(ModelError::Run)?;
             let count = state.lines.len();
             for (index, line) in self.lines[state.lines.clone()].iter().enumerate() {
-                let at =
-                    |lead| array::from_fn(|level| ratios[(level * hours + lead) * count + index]);
+                let ratio = |level, lead| ratios[(level * hours + lead) * count + index];
+                let at = |lead| array::from_fn(|level| state.deratings[index] * ratio(level, lead));
                 mva.extend((0..hours).map(|lead| in_mva(line, at(lead))));
             }
         }
         Ok(RatingForecast { issued, hours, mva })
-    }
-}
-
-impl ShardState {
-    fn check_reached(&self, asked: Time) -> Result<(), ModelError> {
-        match self.reached {
-            Some(reached) if reached != asked => Err(ModelError::OutOfOrder { reached, asked }),
-            _ => Ok(()),
-        }
     }
 }
 

@@ -12,14 +12,16 @@ mod graph;
 mod model;
 mod nearby;
 mod scaler;
+mod shard;
 
 pub use ampstream_runtime::Device;
 pub use card::Card;
 pub use error::ModelError;
 pub use estimator::{Estimator, EstimatorState};
-pub use forecaster::{Forecaster, ShardState};
+pub use forecaster::Forecaster;
 pub use model::Model;
 pub use scaler::{ScalerState, Signal};
+pub use shard::{LineMemory, ShardState};
 
 #[cfg(test)]
 mod tests;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::Time;
+use ampstream_grid::{CarryOver, GridChange, Time};
 use serde::{Deserialize, Serialize};
 
 /// The spread assumed of a line without a past, in static ratings.
@@ -45,6 +45,12 @@ impl Signal {
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct ScalerState {
     pub(crate) lines: Vec<LineScale>,
+}
+
+impl CarryOver for ScalerState {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.unaltered_lines.carry(&mut self.lines);
+    }
 }
 
 /// The exponentially weighted mean and variance of one line's hourly rating, in static ratings.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Calendar, HOUR_S, Observed, Rating, Source, Time};
+use ampstream_grid::{Calendar, CarryOver, GridChange, HOUR_S, Observed, Rating, Source, Time};
 use ampstream_thermal::Rater;
 use serde::{Deserialize, Serialize};
 
@@ -79,6 +79,12 @@ impl PastAir {
             warmest.filter(|_| days >= FEWEST_DAYS).map(|warmest| warmest + MARGIN_K)
         };
         (0..stations).map(station).collect()
+    }
+}
+
+impl CarryOver for PastAir {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.0.values_mut().for_each(|hour| change.stations.carry(hour));
     }
 }
 

@@ -1,6 +1,8 @@
 //! The stage that makes the rating series.
 
-use ampstream_grid::{Grid, Line, Quantile, Rating, RatingForecast, Ratings, Time};
+use ampstream_grid::{
+    CarryOver, Grid, GridChange, Line, Quantile, Rating, RatingForecast, Ratings, Time,
+};
 use ampstream_thermal::Rater;
 use serde::{Deserialize, Serialize};
 
@@ -19,6 +21,12 @@ pub struct Issuer {
 /// When each line last had a rating that was no fallback.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct IssuerState(Vec<Option<Time>>);
+
+impl CarryOver for IssuerState {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.unaltered_lines.carry(&mut self.0);
+    }
+}
 
 impl Issuer {
     /// The stage for a grid, which issues this quantile as far as the forecast reaches.

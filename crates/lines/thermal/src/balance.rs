@@ -30,7 +30,7 @@ impl FromStr for Standard {
 }
 
 /// One conductor as it hangs, with the surface that age has given it.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Wire {
     /// Whose equations describe it.
     pub standard: Standard,

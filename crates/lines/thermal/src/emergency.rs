@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ampstream_grid::{Observed, Rating, Source};
+use ampstream_grid::{ByAsset, Observed, Rating, Source};
 use serde::{Deserialize, Serialize};
 
 use crate::Rater;
@@ -14,6 +14,19 @@ use crate::sun::Sun;
 /// The conductor temperatures at each point of a range of lines. A line's are empty if unknown.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Temperatures(Vec<Vec<f64>>);
+
+impl ByAsset for Temperatures {
+    /// In °C, by point.
+    type Entry = Vec<f64>;
+
+    fn entry(&self, index: usize) -> Vec<f64> {
+        self.0.get(index).cloned().unwrap_or_default()
+    }
+
+    fn set_entries(&mut self, lines: Vec<Vec<f64>>) {
+        self.0 = lines;
+    }
+}
 
 /// A line at the end of an interval.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -1,6 +1,6 @@
 //! Losing a line's sensor or station must not raise its rating.
 
-use ampstream_grid::{Ratings, Time};
+use ampstream_grid::{ByAsset, Ratings, Time};
 use serde::{Deserialize, Serialize};
 
 /// How long a line's last real rating caps its fallbacks.
@@ -39,5 +39,18 @@ impl LastKnown {
             }
         }
         ratings
+    }
+}
+
+impl ByAsset for LastKnown {
+    /// The start of the interval, and the rating in MVA.
+    type Entry = Option<(Time, f64)>;
+
+    fn entry(&self, index: usize) -> Self::Entry {
+        self.0.get(index).copied().flatten()
+    }
+
+    fn set_entries(&mut self, lines: Vec<Self::Entry>) {
+        self.0 = lines;
     }
 }

@@ -184,6 +184,21 @@ impl LineModel {
         self.mva(&self.assumed)
     }
 
+    /// The same, in the share of that wind which reaches its most sheltered point.
+    pub fn sheltered_mva(&self) -> f64 {
+        let share = self.points().iter().map(|point| point.wind_factor).fold(1.0, f64::min);
+        let wind = Wind { speed_ms: share * self.assumed.wind.speed_ms, ..self.assumed.wind };
+        self.mva(&Conditions { wind, ..self.assumed })
+    }
+
+    /// Whether the same weather gives both the same rating.
+    pub fn rates_like(&self, other: &Self) -> bool {
+        let basis = |model: &Self| {
+            (model.wire, model.max_temp_c, model.mva_per_amp, model.assumed.elevation_m)
+        };
+        basis(self) == basis(other)
+    }
+
     fn rate_point(
         &self,
         point: &Point,

@@ -149,6 +149,18 @@ impl Rater {
         Rating { mva: model.line.capped(rating.mva), ..rating }
     }
 
+    /// What a line's conductor carries under the static assumptions at its most sheltered span,
+    /// whatever static rating the case gives it.
+    pub fn sheltered_mva(&self, line: usize) -> f64 {
+        self.lines[line].sheltered_mva()
+    }
+
+    /// Whether the same weather gives a line the rating that `other` gives its `other_line`,
+    /// on the same route and short of the equipment cap.
+    pub fn rates_alike(&self, line: usize, other: &Self, other_line: usize) -> bool {
+        self.lines[line].rates_like(&other.lines[other_line])
+    }
+
     /// The durations of the emergency ratings.
     pub fn emergency_minutes(&self) -> &[u32] {
         &self.settings.emergency_minutes

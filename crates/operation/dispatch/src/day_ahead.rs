@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Basis, Injections, RatingForecast, Time};
+use ampstream_grid::{Basis, CarryOver, GridChange, Injections, RatingForecast, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::horizon::{Handover, Operated};
@@ -22,6 +22,18 @@ pub struct DayAheadState {
     expected: BTreeMap<Time, Injections>,
     /// For hindsight, what has happened in the hours still to schedule.
     seen: Vec<SeenHour>,
+}
+
+impl CarryOver for DayAheadState {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.handover.carry_over(change);
+        self.headroom.carry_over(change);
+        self.expected.values_mut().for_each(|hour| hour.carry_over(change));
+        for SeenHour { outlook, emergency_mva, .. } in &mut self.seen {
+            outlook.carry_over(change);
+            emergency_mva.iter_mut().for_each(|mva| change.carry_limits(mva));
+        }
+    }
 }
 
 /// The mean injections, the lowest ratings and all outages of an hour's intervals so far.

@@ -1,6 +1,6 @@
 //! The optimum over consecutive periods, which are joined only where a ramp ties them together.
 
-use ampstream_grid::Time;
+use ampstream_grid::{CarryOver, GridChange, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::part::Solved;
@@ -27,6 +27,15 @@ impl Handover {
     fn outputs_before(&self, period: &Period) -> Option<&Origins> {
         let follows = self.end == Some(period.injections.time);
         (follows && !self.output_mw.is_empty()).then_some(&self.output_mw)
+    }
+}
+
+impl CarryOver for Handover {
+    /// A new unit, or one with other limits, starts as after an outage: from anywhere.
+    fn carry_over(&mut self, change: &GridChange) {
+        if !self.output_mw.is_empty() {
+            change.unaltered_generators.carry(&mut self.output_mw);
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! The emergency limit that goes with a line's normal one.
 
-use ampstream_grid::Line;
+use ampstream_grid::{CarryOver, GridChange, Line};
 use serde::{Deserialize, Serialize};
 
 use crate::{Actual, Dispatcher};
@@ -8,6 +8,12 @@ use crate::{Actual, Dispatcher};
 /// The ratio of emergency to normal rating, for each line whose emergency rating is dynamic.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Headroom(Vec<Option<f64>>);
+
+impl CarryOver for Headroom {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.unaltered_lines.carry(&mut self.0);
+    }
+}
 
 impl Dispatcher {
     /// It is empty without N-1 security.

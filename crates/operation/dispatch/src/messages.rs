@@ -1,6 +1,6 @@
 //! What flows into and out of the two stages.
 
-use ampstream_grid::{Basis, Injections, Ratings, Time};
+use ampstream_grid::{Basis, CarryOver, GridChange, Injections, Ratings, Time};
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
@@ -28,6 +28,15 @@ impl Actual {
     }
 }
 
+impl CarryOver for Actual {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.injections.carry_over(change);
+        self.ratings.carry_over(change);
+        change.lines.carry(&mut self.emergency_mva);
+        self.coming.iter_mut().for_each(|next| next.carry_over(change));
+    }
+}
+
 /// What an hour or a coming interval is planned with.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Outlook {
@@ -35,6 +44,13 @@ pub struct Outlook {
     pub injections: Injections,
     /// By line.
     pub limit_mva: Vec<f64>,
+}
+
+impl CarryOver for Outlook {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.injections.carry_over(change);
+        change.carry_limits(&mut self.limit_mva);
+    }
 }
 
 /// What a little more would cost or save. All are zero where a failed solve held the outputs.
@@ -113,6 +129,22 @@ pub struct PlannedHour {
     pub renewables_basis: Basis,
     /// How the solve ended.
     pub outcome: Outcome,
+}
+
+impl CarryOver for PlannedHour {
+    /// The schedule stands. A new unit has none, and real time makes up for a removed one.
+    fn carry_over(&mut self, change: &GridChange) {
+        let GridChange { buses, lines, generators, .. } = change;
+        change.carry_limits(&mut self.limit_mva);
+        generators.carry(&mut self.output_mw);
+        lines.carry(&mut self.flow_mw);
+        buses.carry(&mut self.prices.nodal_per_mwh);
+        lines.carry(&mut self.prices.congestion_per_mwh);
+        let renumbered = |&Overload { line, outage, excess_mw }| {
+            Some(Overload { line: lines.now(line)?, outage: lines.now(outage)?, excess_mw })
+        };
+        self.overloads = self.overloads.iter().filter_map(renumbered).collect();
+    }
 }
 
 /// The result of the real-time stage for one interval.

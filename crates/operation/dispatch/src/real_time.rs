@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use ampstream_grid::{Basis, Time};
+use ampstream_grid::{Basis, CarryOver, GridChange, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::horizon::{Handover, Operated};
@@ -18,6 +18,14 @@ pub struct RealTimeState {
     planned: BTreeMap<Time, PlannedHour>,
     /// The intervals that await their schedule.
     waiting: VecDeque<Actual>,
+}
+
+impl CarryOver for RealTimeState {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.handover.carry_over(change);
+        self.planned.values_mut().for_each(|hour| hour.carry_over(change));
+        self.waiting.iter_mut().for_each(|actual| actual.carry_over(change));
+    }
 }
 
 impl Dispatcher {

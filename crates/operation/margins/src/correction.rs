@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Basis, Time};
+use ampstream_grid::{Basis, Renumbering, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::past::{Features, Past};
@@ -60,6 +60,11 @@ impl Corrector {
             errors_mw
         };
         hours.iter().map(predict).collect()
+    }
+
+    pub(crate) fn carry_over(&mut self, channels: &Renumbering) {
+        channels.carry(&mut self.pasts);
+        self.pending.values_mut().for_each(|(_, guesses)| channels.carry(guesses));
     }
 
     /// Takes the readings of one interval.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use ampstream_dispatch::Dispatcher;
-use ampstream_grid::{Basis, Grid, Injections, Observed, Time};
+use ampstream_grid::{Basis, CarryOver, Grid, GridChange, Injections, Observed, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::correction::{Corrector, Expected};
@@ -109,6 +109,31 @@ impl Hedger {
         if self.calendar.interval(time).end == hour.end {
             state.load.end_hour(hour.start, of_day);
             state.renewables.end_hour(hour.start, of_day);
+        }
+    }
+
+    /// Brings a state from an earlier grid to this one. `islands_before` gives the island of each
+    /// of its buses, and an island takes over the errors of the one that had most of its buses.
+    pub fn carry_over(
+        &self,
+        state: &mut HedgerState,
+        change: &GridChange,
+        islands_before: &[usize],
+    ) {
+        state.load.carry_over(&change.buses);
+        state.renewables.carry_over(&change.generators);
+        state.corrected.values_mut().for_each(|hour| hour.carry_over(change));
+
+        let forerunner = |island: &Balance| {
+            let mut counts = BTreeMap::<usize, usize>::new();
+            for bus in island.buses.iter().filter_map(|&bus| change.buses.before(bus)) {
+                *counts.entry(islands_before[bus]).or_default() += 1;
+            }
+            counts.into_iter().max_by_key(|&(_, count)| count).map(|(island, _)| island)
+        };
+        let forerunners: Vec<_> = self.balances.iter().map(forerunner).collect();
+        for Miss { shares, .. } in &mut state.misses {
+            *shares = forerunners.iter().map(|&island| shares[island?]).collect();
         }
     }
 

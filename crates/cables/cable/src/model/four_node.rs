@@ -3,6 +3,7 @@
 use std::array;
 
 use super::section::{Ring, Section};
+use super::transfer::Lagged;
 use super::{CHECKS, Loss, Rises};
 
 type Nodes = [f64; 4];
@@ -62,6 +63,22 @@ impl FourNode {
 
     pub fn steady(&self, w_per_m: f64) -> Vec<f64> {
         (0..4).map(|node| w_per_m * self.k_m_per_w[node..].iter().sum::<f64>()).collect()
+    }
+
+    /// The heat that flows out of each node is the loss, as late as the nodes up to it make it.
+    pub fn history(&self, rise: &[f64]) -> Vec<Lagged> {
+        let flow = |i: usize| (rise[i] - rise.get(i + 1).unwrap_or(&0.0)) / self.k_m_per_w[i];
+        (0..4).map(|node| Lagged { lag_s: self.lag_s(node), w_per_m: flow(node) }).collect()
+    }
+
+    pub fn filled(&self, loss: impl Fn(f64) -> f64) -> Vec<f64> {
+        let drop_k = |node: usize| self.k_m_per_w[node] * loss(self.lag_s(node));
+        (0..4).map(|node| (node..4).map(drop_k).sum()).collect()
+    }
+
+    /// The Elmore delay of the flow out of a node, were the next one held at ambient.
+    fn lag_s(&self, node: usize) -> f64 {
+        (0..=node).map(|i| self.j_per_m_k[i] * self.k_m_per_w[i..=node].iter().sum::<f64>()).sum()
     }
 
     pub fn advance(&self, state: &mut [f64], loss: Loss) -> Rises {

@@ -6,6 +6,7 @@
 use std::array;
 
 use super::section::{Ring, Section};
+use super::transfer::Lagged;
 use super::{CHECKS, Loss, Rises, eigen};
 
 /// The greatest log ratio of a ring's radii, within the cable, out to the farthest image, and beyond.
@@ -117,6 +118,21 @@ impl Long {
 
     pub fn steady(&self, w_per_m: f64) -> Vec<f64> {
         vec![w_per_m; self.modes.len().next_multiple_of(LANES)]
+    }
+
+    pub fn history(&self, state: &[f64]) -> Vec<Lagged> {
+        let lagged = |(mode, &w_per_m): (&Mode, _)| Lagged { lag_s: mode.per_s.recip(), w_per_m };
+        self.modes.iter().zip(state).map(lagged).collect()
+    }
+
+    pub fn filled(&self, loss: impl Fn(f64) -> f64) -> Vec<f64> {
+        let mut state = self.steady(0.0);
+        state.iter_mut().zip(&self.modes).for_each(|(z, mode)| *z = loss(mode.per_s.recip()));
+        state
+    }
+
+    pub fn conductor_rise_k(&self, state: &[f64]) -> f64 {
+        self.modes.iter().zip(state).map(|(mode, z)| mode.conductor * z).sum()
     }
 
     pub fn advance(&self, state: &mut [f64], loss: Loss) -> Rises {

@@ -6,6 +6,7 @@ mod long;
 mod loss;
 mod rating;
 mod section;
+mod transfer;
 
 use ampstream_grid::{Cable, HOUR_S};
 use serde::{Deserialize, Serialize};

@@ -1,0 +1,63 @@
+//! What the model remembers of the lines, from one hour to the next.
+
+use std::ops::Range;
+
+use ampstream_grid::{ByAsset, Time};
+use serde::{Deserialize, Serialize};
+
+use crate::ModelError;
+
+/// What the model remembers of consecutive lines.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct ShardState {
+    pub(crate) lines: Range<usize>,
+    /// The end of the last hour advanced.
+    pub(crate) reached: Option<Time>,
+    /// What they mean is the model's own business.
+    pub(crate) values: Vec<f32>,
+    /// By line, the factor on its forecasts. It is 1 once the model has seen a rating of the line.
+    pub(crate) deratings: Vec<f32>,
+}
+
+/// What the model remembers of one line.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct LineMemory {
+    reached: Option<Time>,
+    values: Vec<f32>,
+    derating: f32,
+}
+
+impl LineMemory {
+    /// Forgets the line. Until it has been rated again, the model can only guess from its static
+    /// rating, and that guess is multiplied by `derating`.
+    pub fn restart(&mut self, derating: f64) {
+        self.values.fill(0.0);
+        self.derating = derating as f32;
+    }
+}
+
+impl ShardState {
+    pub(crate) fn check_reached(&self, asked: Time) -> Result<(), ModelError> {
+        match self.reached {
+            Some(reached) if reached != asked => Err(ModelError::OutOfOrder { reached, asked }),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl ByAsset for ShardState {
+    type Entry = LineMemory;
+
+    fn entry(&self, index: usize) -> LineMemory {
+        let size = self.values.len() / self.lines.len();
+        let values = self.values[index * size..][..size].to_vec();
+        LineMemory { reached: self.reached, values, derating: self.deratings[index] }
+    }
+
+    fn set_entries(&mut self, lines: Vec<LineMemory>) {
+        self.reached = lines.iter().find_map(|line| line.reached);
+        self.deratings = lines.iter().map(|line| line.derating).collect();
+        self.values = lines.into_iter().flat_map(|line| line.values).collect();
+    }
+}
