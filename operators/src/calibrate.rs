@@ -3,7 +3,34 @@
 use std::sync::Arc;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
-use crate::{Issue, Rated};
+use crate::state::{Edit, Stage};
+use crate::{Engine, Issue, Rated};
+use ampstream_calibration::CalibratorState;
+use ampstream_grid::CarryOver;
+
+/// Learns how far each quantile must move.
+pub(crate) struct Calibration;
+
+impl Stage for Calibration {
+    const NAME: &str = "calibrate";
+    type Part = Whole;
+    type State = CalibratorState;
+
+    fn is_used(engine: &Engine) -> bool {
+        !engine.options.uncalibrated
+    }
+
+    fn start(engine: &Engine, _: Whole) -> Self::State {
+        engine.calibrator.state()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+        if edit.has_new_model {
+            state.forget_model();
+        }
+    }
+}
 
 pub(crate) trait Calibrate<'s> {
     fn calibrate(self, ratings: &Timed<'s, Arc<Rated>>, cx: &Context) -> Timed<'s, Arc<Issue>>;
@@ -11,13 +38,12 @@ pub(crate) trait Calibrate<'s> {
 
 impl<'s> Calibrate<'s> for Timed<'s, Arc<Issue>> {
     fn calibrate(self, ratings: &Timed<'s, Arc<Rated>>, cx: &Context) -> Timed<'s, Arc<Issue>> {
-        if cx.engine.options.uncalibrated {
+        if !Calibration::is_used(&cx.engine) {
             return self;
         }
         self.or(ratings).to_each::<Whole>(cx).stage(
-            "calibrate",
+            Calibration,
             cx,
-            |engine, _| engine.calibrator.state(),
             |engine, _, state, _, message| match message {
                 Either::Left(mut issue) => {
                     let Issue { forecast, plan } = Arc::make_mut(&mut issue);

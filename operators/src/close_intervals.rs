@@ -2,9 +2,28 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Closing, Event, IntervalsState, Opening, Tick};
+use ampstream_grid::{CarryOver, Closing, Event, IntervalsState, Opening, Tick};
 
+use crate::Engine;
 use crate::plumbing::{Context, Either, RouteParts, Timed, Whole};
+use crate::state::{Edit, Stage};
+
+/// Keeps the readings of the intervals that are open, or can still be revised.
+pub(crate) struct Gathering;
+
+impl Stage for Gathering {
+    const NAME: &str = "intervals";
+    type Part = Whole;
+    type State = IntervalsState;
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        IntervalsState::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
 
 pub(crate) trait CloseIntervals<'s> {
     fn close_intervals(self, cx: &Context) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<Closing>>);
@@ -13,9 +32,8 @@ pub(crate) trait CloseIntervals<'s> {
 impl<'s> CloseIntervals<'s> for Timed<'s, Tick> {
     fn close_intervals(self, cx: &Context) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<Closing>>) {
         let events = self.map(|tick| (Whole, tick)).stage(
-            "intervals",
+            Gathering,
             cx,
-            |_, _| IntervalsState::default(),
             |engine, _, state, _, Tick { records, event }| {
                 let intervals = &engine.intervals;
                 for record in records {

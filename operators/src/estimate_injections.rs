@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use ampstream_forecast::EstimatorState;
-use ampstream_grid::{Basis, Closing, Injections, Opening};
+use ampstream_grid::{Basis, CarryOver, Closing, Injections, Opening};
 use ampstream_offshore::Exports;
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
+use crate::state::{Edit, Stage};
 
 /// The injections of the hours to be scheduled.
 pub(crate) type Expected = Arc<Vec<Injections>>;
@@ -60,6 +61,24 @@ impl Engine {
     }
 }
 
+/// Keeps the forecasts and the last day of load and renewables.
+pub(crate) struct Estimation;
+
+impl Stage for Estimation {
+    const NAME: &str = "injections";
+    const LABEL: &str = "outlook";
+    type Part = Whole;
+    type State = EstimatorState;
+
+    fn start(engine: &Engine, _: Whole) -> Self::State {
+        engine.estimator.state()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
+
 pub(crate) trait EstimateInjections<'s> {
     /// Every day is expected, even one that is not dispatched, so that its errors can be learnt from.
     fn estimate_injections(
@@ -78,22 +97,17 @@ impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
         cx: &Context,
     ) -> (Timed<'s, Expected>, Timed<'s, Estimated>) {
         let events = openings.or(self).to_each::<Whole>(cx).pair(exports.to_each(cx), cx);
-        let estimates = events.stage(
-            "outlook",
-            cx,
-            |engine, _| engine.estimator.state(),
-            |engine, _, state, _, (event, exports)| {
-                Ok(event.and_then(|event| match event {
-                    Either::Left(opening) => {
-                        let hours = engine.expect(state, &opening, exports.as_deref());
-                        (!hours.is_empty()).then(|| Either::Left(Arc::new(hours)))
-                    }
-                    Either::Right(closing) => {
-                        engine.estimate(state, &closing, exports.as_deref()).map(Either::Right)
-                    }
-                }))
-            },
-        );
+        let estimates = events.stage(Estimation, cx, |engine, _, state, _, (event, exports)| {
+            Ok(event.and_then(|event| match event {
+                Either::Left(opening) => {
+                    let hours = engine.expect(state, &opening, exports.as_deref());
+                    (!hours.is_empty()).then(|| Either::Left(Arc::new(hours)))
+                }
+                Either::Right(closing) => {
+                    engine.estimate(state, &closing, exports.as_deref()).map(Either::Right)
+                }
+            }))
+        });
         (estimates.clone().flat_map(Either::left), estimates.flat_map(Either::right))
     }
 }

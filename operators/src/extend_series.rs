@@ -2,11 +2,34 @@
 
 use std::sync::Arc;
 
+use ampstream_grid::CarryOver;
 use ampstream_issuing::{Issuer, IssuerState, RatingSeries};
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
-use crate::{Issue, Rated};
+use crate::state::{Edit, Stage};
+use crate::{Engine, Issue, Rated};
+
+/// Keeps when each line last had a real rating.
+pub(crate) struct SeriesExtension;
+
+impl Stage for SeriesExtension {
+    const NAME: &str = "series";
+    type Part = Whole;
+    type State = IssuerState;
+
+    fn is_used(engine: &Engine) -> bool {
+        engine.options.series.is_some()
+    }
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        IssuerState::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
 
 pub(crate) trait ExtendSeries<'s> {
     /// There is no stream unless the series was asked for.
@@ -27,9 +50,8 @@ impl<'s> ExtendSeries<'s> for Timed<'s, Arc<Issue>> {
     ) -> Option<Timed<'s, Arc<RatingSeries>>> {
         let issuer = Issuer::new(&cx.engine.grid, cx.engine.options.series?);
         Some(self.zip(requests, cx).or(ratings).to_each::<Whole>(cx).stage(
-            "series",
+            SeriesExtension,
             cx,
-            |_, _| IssuerState::default(),
             move |engine, _, state, _, message| match message {
                 Either::Left((issue, Request { air, .. })) => {
                     let series = issuer.issue(state, &engine.rater, &issue.forecast, &air);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ampstream_grid::Tick;
 
-use crate::workers::{Crew, Seat};
+use crate::workers::{LocalWorker, Pool};
 use crate::{Engine, FlowError, Results, Snapshot, Workers};
 
 /// Events in flight at once: four days of hourly openings and closings. That keeps every worker
@@ -13,30 +13,32 @@ const IN_FLIGHT: usize = 192;
 
 /// The dataflow on its workers, of which the calling thread is the first.
 pub struct Flow {
-    first: Seat,
-    crew: Crew,
+    engine: Arc<Engine>,
+    first: LocalWorker,
+    pool: Pool,
     /// What the flow was restored from. A part that has not run since is still in that state.
     restored: Snapshot,
 }
 
 impl Flow {
-    /// Starts the workers from a snapshot, which is empty for a new run.
+    /// Starts the workers from a snapshot, which is empty for a new run. It must be from an engine
+    /// like this one, or have been [restored](Snapshot::restored) for it.
     pub fn start(
         engine: Arc<Engine>,
         workers: Workers,
         snapshot: Snapshot,
     ) -> Result<Self, FlowError> {
-        let (mut first, crew) = workers.start(engine)?;
-        first.courier.hand_out(snapshot.clone());
-        first.work_until(|seat| seat.courier.reply())?;
-        Ok(Self { first, crew, restored: snapshot })
+        let (mut first, pool) = workers.start(engine.clone())?;
+        first.transfer.restore(snapshot.clone());
+        first.work_until(|worker| worker.transfer.reply())?;
+        Ok(Self { engine, first, pool, restored: snapshot })
     }
 
     /// Lends these workers to the flow that the first process of a cluster feeds, until it ends.
     pub fn follow(engine: Arc<Engine>, workers: Workers) -> Result<(), FlowError> {
-        let (first, crew) = workers.start(engine)?;
+        let (first, pool) = workers.start(engine)?;
         first.follow()?;
-        crew.join()
+        pool.join()
     }
 
     /// Sends a tick, whose event must come after that of the one before. Returns the results of
@@ -60,20 +62,20 @@ impl Flow {
     /// Flushes, and then takes the state of every stage.
     pub fn snapshot(&mut self) -> Result<(Vec<Results>, Snapshot), FlowError> {
         let results = self.flush()?;
-        self.first.courier.call_in();
+        self.first.transfer.ask();
         let mut snapshot = self.restored.clone();
-        snapshot.merge(self.first.work_until(|seat| seat.courier.reply())?);
-        Ok((results, snapshot))
+        snapshot.merge(self.first.work_until(|worker| worker.transfer.reply())?);
+        Ok((results, snapshot.completed(&self.engine)))
     }
 
     /// Ends the run and waits for the other workers. Results not yet taken are dropped.
     pub fn finish(self) -> Result<(), FlowError> {
         self.first.follow()?;
-        self.crew.join()
+        self.pool.join()
     }
 
     fn drain_to(&mut self, pending: usize) -> Result<Vec<Results>, FlowError> {
         let excess = self.first.collector.pending().saturating_sub(pending);
-        (0..excess).map(|_| self.first.work_until(|seat| seat.collector.take())).collect()
+        (0..excess).map(|_| self.first.work_until(|worker| worker.collector.take())).collect()
     }
 }

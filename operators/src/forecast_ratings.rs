@@ -3,13 +3,14 @@
 use std::sync::Arc;
 
 use ampstream_conditional::{ConditionalForecaster, RecentRatings};
-use ampstream_forecast::Forecaster;
-use ampstream_grid::{RatingForecast, TimeRange};
+use ampstream_forecast::{Forecaster, ScalerState, ShardState};
+use ampstream_grid::{ByAsset, CarryOver, RatingForecast, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Shard, Timed, Whole};
 use crate::rate_weather::Request;
-use crate::{Method, Rated};
+use crate::state::{Edit, Stage};
+use crate::{Engine, Method, Rated};
 
 /// A rating forecast, and what it is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,6 +19,89 @@ pub struct Issue {
     pub forecast: RatingForecast,
     /// The hours that are scheduled on it, if it was issued at a gate closure.
     pub plan: Option<TimeRange>,
+}
+
+/// Keeps the mean and spread of each line's ratings, which hold for any network.
+pub(crate) struct Scaling;
+
+impl Stage for Scaling {
+    const NAME: &str = "scale";
+    type Part = Whole;
+    type State = ScalerState;
+
+    fn is_used(engine: &Engine) -> bool {
+        matches!(engine.method, Method::Neural(_))
+    }
+
+    fn start(engine: &Engine, _: Whole) -> Self::State {
+        network(engine).scaler_state()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
+
+/// Keeps the network's memory of each line.
+pub(crate) struct NeuralForecast;
+
+impl Stage for NeuralForecast {
+    const NAME: &str = "forecast";
+    type Part = Shard;
+    type State = ShardState;
+
+    fn is_used(engine: &Engine) -> bool {
+        matches!(engine.method, Method::Neural(_))
+    }
+
+    fn start(engine: &Engine, shard: Shard) -> Self::State {
+        network(engine).shard_state(engine.lines(shard.0))
+    }
+
+    fn carry_over(state: &mut Self::State, shard: Shard, edit: &Edit) {
+        if edit.has_new_model {
+            *state = Self::start(&edit.engine, shard);
+        }
+        let carried = |(index, line)| {
+            let mut memory = state.entry(index);
+            if edit.has_new_model || edit.is_unfamiliar(line) {
+                memory.restart(edit.share_of_static(line));
+            }
+            memory
+        };
+        let entries = edit.engine.lines(shard.0).enumerate().map(carried).collect();
+        state.set_entries(entries);
+    }
+}
+
+/// Keeps the last day's ratings.
+pub(crate) struct ConditionalForecast;
+
+impl Stage for ConditionalForecast {
+    const NAME: &str = "conditional";
+    const LABEL: &str = "forecast";
+    type Part = Whole;
+    type State = RecentRatings;
+
+    fn is_used(engine: &Engine) -> bool {
+        matches!(engine.method, Method::Conditional(_))
+    }
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        RecentRatings::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
+
+/// The network behind the stages that are used only with one.
+fn network(engine: &Engine) -> &Forecaster {
+    match &engine.method {
+        Method::Neural(forecaster) => forecaster,
+        Method::Conditional(_) => unreachable!("a stage that is not used has no state"),
+    }
 }
 
 pub(crate) trait ForecastRatings<'s> {
@@ -48,29 +132,21 @@ fn neural<'s>(
     requests: &Timed<'s, Request>,
     cx: &Context,
 ) -> Timed<'s, Issue> {
-    let (starter, scaler) = (forecaster.clone(), forecaster.clone());
-    let signals = ratings.to_each::<Whole>(cx).stage(
-        "scale",
-        cx,
-        move |_, _| starter.scaler_state(),
-        move |_, _, state, _, rated| Ok(scaler.scale(state, &rated.ratings).map(Arc::new)),
-    );
+    let scaler = forecaster.clone();
+    let signals = ratings.to_each::<Whole>(cx).stage(Scaling, cx, move |_, _, state, _, rated| {
+        Ok(scaler.scale(state, &rated.ratings).map(Arc::new))
+    });
 
-    let (starter, forecaster) = (forecaster.clone(), forecaster.clone());
+    let forecaster = forecaster.clone();
     signals
         .or(&requests.clone().map(|request| request.plan))
         .to_each::<Shard>(cx)
-        .stage(
-            "forecast",
-            cx,
-            move |engine, shard| starter.shard_state(engine.lines(shard.0)),
-            move |_, shard, state, now, message| match message {
-                Either::Left(signal) => Ok(forecaster.advance(state, &signal).map(|()| None)?),
-                Either::Right(plan) => {
-                    Ok(Some((shard, Issue { forecast: forecaster.issue(state, now)?, plan })))
-                }
-            },
-        )
+        .stage(NeuralForecast, cx, move |_, shard, state, now, message| match message {
+            Either::Left(signal) => Ok(forecaster.advance(state, &signal).map(|()| None)?),
+            Either::Right(plan) => {
+                Ok(Some((shard, Issue { forecast: forecaster.issue(state, now)?, plan })))
+            }
+        })
         .gather(cx, |all, shard| all.forecast.mva.extend(shard.forecast.mva))
 }
 
@@ -81,9 +157,8 @@ fn conditional<'s>(
     cx: &Context,
 ) -> Timed<'s, Issue> {
     ratings.or(requests).to_each::<Whole>(cx).stage(
-        "forecast",
+        ConditionalForecast,
         cx,
-        |_, _| RecentRatings::default(),
         move |_, _, recent, now, message| match message {
             Either::Left(rated) => {
                 forecaster.observe(recent, &rated.ratings);

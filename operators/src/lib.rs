@@ -6,6 +6,7 @@
 //! The timestamp is event time. An operator only routes: it brings a stage's input to the worker
 //! that keeps the stage's state, once all input for that time is there.
 
+mod blend;
 mod calibrate;
 mod close_intervals;
 mod collector;
@@ -27,7 +28,7 @@ mod schedule_days;
 mod score;
 mod set_limits;
 pub mod setup;
-mod sharpen;
+pub mod state;
 mod track_cables;
 mod wiring;
 mod workers;
@@ -36,8 +37,12 @@ pub use engine::{Engine, EngineError, Method, Options};
 pub use estimate_injections::Estimated;
 pub use flow::Flow;
 pub use forecast_ratings::Issue;
-pub use plumbing::Snapshot;
 pub use rate_emergencies::Emergencies;
 pub use rate_lines::Rated;
 pub use results::Results;
-pub use workers::{Chore, FlowError, Stopwatch, Workers};
+pub use state::Snapshot;
+pub use workers::{FlowError, IdleTask, Stopwatch, Workers};
+
+/// The former name of [`IdleTask`].
+#[deprecated(note = "use `IdleTask`")]
+pub type Chore = IdleTask;

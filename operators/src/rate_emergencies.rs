@@ -2,13 +2,14 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Closing, Time};
+use ampstream_grid::{ByAsset, Closing, Time};
 use ampstream_thermal::{Emergency, Temperatures};
 use serde::{Deserialize, Serialize};
 
-use crate::Rated;
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 use crate::redispatch::Dispatched;
+use crate::state::{Edit, Stage};
+use crate::{Engine, Rated};
 
 /// The emergency ratings as one interval leaves them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -17,6 +18,40 @@ pub struct Emergencies {
     pub time: Time,
     /// By line.
     pub lines: Vec<Emergency>,
+}
+
+/// Keeps the temperature of each conductor.
+pub(crate) struct EmergencyRating;
+
+impl Stage for EmergencyRating {
+    const NAME: &str = "emergency";
+    type Part = Shard;
+    type State = Temperatures;
+
+    fn is_used(engine: &Engine) -> bool {
+        engine.options.emergency
+    }
+
+    fn start(_: &Engine, _: Shard) -> Self::State {
+        Temperatures::default()
+    }
+
+    fn carry_over(state: &mut Self::State, shard: Shard, edit: &Edit) {
+        // A line has a point abreast of each station near it.
+        let have_points_moved = edit.before.grid.stations != edit.engine.grid.stations;
+        let carried = |(index, line)| {
+            let mut points_c = state.entry(index);
+            if edit.is_unfamiliar(line) {
+                points_c.clear();
+            } else if have_points_moved {
+                let hottest_c = points_c.iter().copied().fold(f64::MIN, f64::max);
+                points_c.fill(hottest_c);
+            }
+            points_c
+        };
+        let entries = edit.engine.lines(shard.0).enumerate().map(carried).collect();
+        state.set_entries(entries);
+    }
 }
 
 pub(crate) trait RateEmergencies<'s> {
@@ -36,7 +71,7 @@ impl<'s> RateEmergencies<'s> for Timed<'s, Dispatched> {
         ratings: &Timed<'s, Arc<Rated>>,
         cx: &Context,
     ) -> Option<Timed<'s, Arc<Emergencies>>> {
-        if !cx.engine.options.emergency {
+        if !EmergencyRating::is_used(&cx.engine) {
             return None;
         }
         let operated = cx.engine.options.operated;
@@ -45,19 +80,15 @@ impl<'s> RateEmergencies<'s> for Timed<'s, Dispatched> {
             Some(Arc::new(dispatch.flow_mw.clone()))
         });
         let shards = closings.zip(ratings, cx).to_each::<Shard>(cx).pair(flows.to_each(cx), cx);
-        let shards = shards.stage(
-            "emergency",
-            cx,
-            |_, _| Temperatures::default(),
-            |engine, shard, state, _, (closed, flow_mva)| {
+        let shards =
+            shards.stage(EmergencyRating, cx, |engine, shard, state, _, (closed, flow_mva)| {
                 let Some((closing, rated)) = closed else { return Ok(None) };
                 let (observed, lines) = (&closing.observed, engine.lines(shard.0));
                 let ratings = &rated.ratings.lines[lines.clone()];
                 let flow_mva = flow_mva.as_ref().map(|all| &all[lines.clone()]);
                 let lines = engine.rater.emergency(state, lines, observed, ratings, flow_mva);
                 Ok(Some((shard, Emergencies { time: observed.time, lines })))
-            },
-        );
+            });
         Some(shards.gather(cx, |all, shard| all.lines.extend(shard.lines)).map(Arc::new))
     }
 }

@@ -3,12 +3,13 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use ampstream_grid::{Closing, Observed, Ratings, Revised};
+use ampstream_grid::{ByAsset, Closing, Observed, Ratings, Revised};
 use ampstream_thermal::{LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
+use crate::state::{Edit, Stage};
 
 /// The ratings that follow from one closing.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -64,6 +65,27 @@ impl Rated {
     }
 }
 
+/// Keeps each line's last real rating, which caps its fallbacks.
+pub(crate) struct Rating;
+
+impl Stage for Rating {
+    const NAME: &str = "rate";
+    type Part = Shard;
+    type State = LastKnown;
+
+    fn start(_: &Engine, _: Shard) -> Self::State {
+        LastKnown::default()
+    }
+
+    fn carry_over(state: &mut Self::State, shard: Shard, edit: &Edit) {
+        let lowered = |(index, line)| {
+            state.entry(index).map(|(time, mva)| (time, mva * edit.share_kept(line)))
+        };
+        let entries = edit.engine.lines(shard.0).enumerate().map(lowered).collect();
+        state.set_entries(entries);
+    }
+}
+
 pub(crate) trait RateLines<'s> {
     fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>>;
 }
@@ -71,15 +93,10 @@ pub(crate) trait RateLines<'s> {
 impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
     fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>> {
         self.to_each::<Shard>(cx)
-            .stage(
-                "rate",
-                cx,
-                |_, _| LastKnown::default(),
-                |engine, shard, known, _, closing| {
-                    let rated = Rated::new(engine, engine.lines(shard.0), known, &closing);
-                    Ok(Some((shard, rated)))
-                },
-            )
+            .stage(Rating, cx, |engine, shard, known, _, closing| {
+                let rated = Rated::new(engine, engine.lines(shard.0), known, &closing);
+                Ok(Some((shard, rated)))
+            })
             .gather(cx, |all, shard| {
                 all.ratings.lines.extend(shard.ratings.lines);
                 all.limits.extend(shard.limits);

@@ -3,11 +3,13 @@
 use std::sync::Arc;
 
 use ampstream_conditional::{WeatherRatings, WeatherState};
-use ampstream_grid::{Closing, Opening, TimeRange};
+use ampstream_grid::{CarryOver, Closing, Opening, TimeRange};
 use ampstream_issuing::{ExpectedAir, PastAir};
 use serde::{Deserialize, Serialize};
 
+use crate::Engine;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
+use crate::state::{Edit, Stage};
 
 /// An opening at which a forecast is due.
 #[derive(Clone, Serialize, Deserialize)]
@@ -19,6 +21,31 @@ pub(crate) struct Request {
     pub air: Arc<ExpectedAir>,
 }
 
+/// What is known of the weather.
+#[derive(Default, Serialize, Deserialize)]
+pub(crate) struct Known {
+    forecasts: WeatherState,
+    past: PastAir,
+}
+
+/// Keeps each station's weather forecast, and its air of the last week.
+pub(crate) struct WeatherRating;
+
+impl Stage for WeatherRating {
+    const NAME: &str = "weather";
+    type Part = Whole;
+    type State = Known;
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        Known::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.forecasts.carry_over(&edit.change);
+        state.past.carry_over(&edit.change);
+    }
+}
+
 pub(crate) trait RateWeather<'s> {
     fn rate_weather(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context) -> Timed<'s, Request>;
 }
@@ -28,10 +55,9 @@ impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
         let expects_air = cx.engine.expects_air();
         let closings = closings.clone().flat_map(move |closing| expects_air.then_some(closing));
         self.or(&closings).to_each::<Whole>(cx).stage(
-            "weather",
+            WeatherRating,
             cx,
-            |_, _| (WeatherState::default(), PastAir::default()),
-            move |engine, _, (forecasts, past), now, event| match event {
+            move |engine, _, Known { forecasts, past }, now, event| match event {
                 Either::Left(opening) => {
                     engine.weather.receive(forecasts, &opening);
                     if !engine.options.hourly_forecasts && opening.plan.is_none() {

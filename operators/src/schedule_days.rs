@@ -3,15 +3,34 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::{DayAheadState, Policy, Schedule};
+use ampstream_grid::CarryOver;
 use ampstream_margins::Margins;
 
-use crate::Issue;
 use crate::hedge_load::Hours;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed};
 use crate::rate_weather::Request;
 use crate::set_limits::Happened;
+use crate::state::{Edit, Stage};
+use crate::{Engine, Issue};
 
 pub(crate) type Scheduled = (Policy, Arc<Schedule>);
+
+/// Keeps where a policy's last schedule ended, and in hindsight the day so far.
+pub(crate) struct DayAhead;
+
+impl Stage for DayAhead {
+    const NAME: &str = "day-ahead";
+    type Part = Policy;
+    type State = DayAheadState;
+
+    fn start(_: &Engine, _: Policy) -> Self::State {
+        DayAheadState::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Policy, edit: &Edit) {
+        state.carry_over(&edit.change);
+    }
+}
 
 pub(crate) trait ScheduleDays<'s> {
     fn schedule_days(
@@ -33,9 +52,8 @@ impl<'s> ScheduleDays<'s> for Timed<'s, Arc<Hours>> {
     ) -> (Timed<'s, Scheduled>, Timed<'s, Arc<Margins>>) {
         let gates = self.zip(forecasts, cx).zip(requests, cx);
         let made = gates.or(actuals).to_each::<Policy>(cx).stage(
-            "day-ahead",
+            DayAhead,
             cx,
-            |_, _| DayAheadState::default(),
             |engine, policy, state, _, message| {
                 let mut margins = None;
                 let schedule = match message {

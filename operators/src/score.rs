@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::Policy;
-use ampstream_grid::{Opening, Time};
+use ampstream_grid::{CarryOver, Opening, Time};
 use ampstream_scores::{CostScore, Fact, LedgerState, Subject, Tally};
 use differential_dataflow::operators::CountTotal;
 use differential_dataflow::{AsCollection, VecCollection};
@@ -15,7 +15,8 @@ use serde::{Deserialize, Serialize};
 use crate::plumbing::{Context, RouteParts, Timed, Whole};
 use crate::redispatch::Dispatched;
 use crate::schedule_days::Scheduled;
-use crate::{Issue, Rated};
+use crate::state::{Edit, Stage};
+use crate::{Engine, Issue, Rated};
 
 pub(crate) type Collection<'s, D> = VecCollection<'s, i64, D, i64>;
 
@@ -28,6 +29,24 @@ pub(crate) enum Scored {
     Risk(Subject, Tally),
     /// What a policy cost over the window.
     Cost(Policy, CostScore),
+}
+
+/// Keeps the facts of the score window.
+pub(crate) struct Scoring;
+
+impl Stage for Scoring {
+    const NAME: &str = "ledger";
+    type Part = Whole;
+    type State = LedgerState;
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        LedgerState::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+        state.retain_policies(&edit.engine.options.policies);
+    }
 }
 
 pub(crate) trait Score<'s> {
@@ -79,9 +98,8 @@ fn in_window<'s>(
 ) -> Collection<'s, (Time, Fact)> {
     let mut started = false;
     let changes = facts.map(|facts| (Whole, facts)).stage(
-        "ledger",
+        Scoring,
         cx,
-        |_, _| LedgerState::default(),
         move |engine, _, state, now, facts: Vec<_>| {
             let mut changes = Vec::new();
             if !std::mem::replace(&mut started, true) {

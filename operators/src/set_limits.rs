@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::{Actual, Outlook};
-use ampstream_grid::{Injections, Quantile};
+use ampstream_grid::{Injections, Quantile, rounded_down};
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
+use crate::state::{Edit, Stage};
 use crate::{Engine, Estimated, Issue, Rated};
 
 /// An interval to be dispatched, and whether the run ends with it.
 pub(crate) type Happened = (Arc<Actual>, bool);
 
-/// Real time looks ahead to this quantile. It only decides where the units stand in wait.
+/// Real time looks ahead to this quantile. It only decides how the generators are pre-positioned.
 const LOOK_AHEAD_QUANTILE: Quantile = Quantile::Q10;
 
 impl Engine {
@@ -37,6 +38,31 @@ impl Engine {
     }
 }
 
+/// Keeps the latest forecast, for real time to look ahead to.
+pub(crate) struct LookAhead;
+
+impl Stage for LookAhead {
+    const NAME: &str = "limits";
+    type Part = Whole;
+    type State = Option<Arc<Issue>>;
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        None
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        let Some(Issue { forecast, .. }) = state.as_mut().map(Arc::make_mut) else { return };
+        let hours = forecast.hours;
+        let mut lines: Vec<_> = forecast.mva.chunks(hours).map(<[_]>::to_vec).collect();
+        edit.change.unaltered_lines.carry_or(&mut lines, |number| {
+            let line = &edit.engine.grid.lines[number];
+            let mva = line.capped(line.static_mva * edit.share_of_static(number));
+            vec![[rounded_down(mva); Quantile::COUNT]; hours]
+        });
+        forecast.mva = lines.concat();
+    }
+}
+
 pub(crate) trait SetLimits<'s> {
     fn set_limits(
         &self,
@@ -56,9 +82,8 @@ impl<'s> SetLimits<'s> for Timed<'s, Estimated> {
         let looks_ahead = cx.engine.look_ahead_intervals > 0;
         let forecasts = forecasts.clone().flat_map(move |issue| looks_ahead.then_some(issue));
         forecasts.or(&self.zip(ratings, cx)).to_each::<Whole>(cx).stage(
-            "limits",
+            LookAhead,
             cx,
-            |_, _| None::<Arc<Issue>>,
             |engine, _, latest, _, message| match message {
                 Either::Left(issue) => {
                     *latest = Some(issue);

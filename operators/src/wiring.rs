@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ampstream_grid::{Closing, Opening, Tick};
 
 use crate::Rated;
+use crate::blend::Blend;
 use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
 use crate::estimate_injections::EstimateInjections;
@@ -21,11 +22,10 @@ use crate::sample_wind::SampleWind;
 use crate::schedule_days::ScheduleDays;
 use crate::score::Score;
 use crate::set_limits::SetLimits;
-use crate::sharpen::Sharpen;
 use crate::track_cables::TrackCables;
 
 /// ```text
-///                ┌ rate lines ───┬ forecast ─ sharpen ─ calibrate ──┬ extend series
+///                ┌ rate lines ───┬ forecast ─ blend ─ calibrate ────┬ extend series
 /// ticks ─ close ─┼ rate weather ─┘                                  ├ hedge load ─ schedule ┬ redispatch ┬ score
 ///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ───────────┘            └ rate emergencies
 /// ```
@@ -33,7 +33,7 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings, ratings, requests) = rate(ticks, cx);
 
     let forecasts = ratings.forecast_ratings(&requests, cx);
-    let forecasts = forecasts.sharpen(&requests, &ratings, cx).calibrate(&ratings, cx);
+    let forecasts = forecasts.blend(&requests, &ratings, cx).calibrate(&ratings, cx);
     let series = forecasts.extend_series(&requests, &ratings, cx);
 
     let exports = openings.sample_wind(&closings, cx).track_cables(&closings, cx);

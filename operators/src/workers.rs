@@ -19,7 +19,7 @@ use timely::worker::Worker;
 
 use crate::Engine;
 use crate::collector::Collector;
-use crate::plumbing::{Context, Courier, Timed};
+use crate::plumbing::{Context, StateTransfer, Timed};
 use crate::wiring::wire;
 
 /// How long a parked worker may take to notice that the run has failed.
@@ -34,7 +34,7 @@ pub struct FlowError(String);
 pub type Stopwatch = Arc<dyn Fn(&'static str, Duration) + Send + Sync>;
 
 /// Does a little other work, and says whether there was any.
-pub type Chore = Arc<dyn Fn() -> bool + Send + Sync>;
+pub type IdleTask = Arc<dyn Fn() -> bool + Send + Sync>;
 
 /// This process's share of the workers.
 pub struct Workers {
@@ -44,15 +44,15 @@ pub struct Workers {
     pub sockets: Vec<Option<TcpStream>>,
     /// Times their stages.
     pub stopwatch: Stopwatch,
-    /// What they do while they wait for each other.
-    pub chore: Chore,
+    /// The idle task: what they do while they wait for each other.
+    pub chore: IdleTask,
 }
 
 /// Makes a worker's channels, on the thread that will use them.
 type Channels = Box<dyn FnOnce() -> Allocator + Send>;
 
 impl Workers {
-    /// So many threads in one process, untimed and without chores.
+    /// So many threads in one process, untimed and with no idle task.
     pub fn threads(threads: NonZeroUsize) -> Self {
         Self {
             threads,
@@ -62,14 +62,14 @@ impl Workers {
         }
     }
 
-    /// Seats the calling thread as the first worker, and starts the others.
-    pub(crate) fn start(self, engine: Arc<Engine>) -> Result<(Seat, Crew), FlowError> {
+    /// Makes the calling thread the first worker, and starts the others.
+    pub(crate) fn start(self, engine: Arc<Engine>) -> Result<(LocalWorker, Pool), FlowError> {
         let failed =
             |error: std::io::Error| FlowError(format!("cannot start the workers: {error}"));
         let (mut channels, network) = channels(self.threads.get(), self.sockets).map_err(failed)?;
         let (stopwatch, failure) = (self.stopwatch, Arc::<OnceLock<String>>::default());
-        let seat = move |channels: Channels| {
-            Seat::new(
+        let worker = move |channels: Channels| {
+            LocalWorker::new(
                 channels(),
                 Context { engine, stopwatch, failure, states: Default::default() },
                 self.chore,
@@ -77,11 +77,13 @@ impl Workers {
         };
 
         let spawn = |channels| {
-            let seat = seat.clone();
-            std::thread::Builder::new().name("worker".into()).spawn(move || seat(channels).follow())
+            let worker = worker.clone();
+            std::thread::Builder::new()
+                .name("worker".into())
+                .spawn(move || worker(channels).follow())
         };
         let threads = channels.drain(1..).map(spawn).collect::<Result<_, _>>().map_err(failed)?;
-        Ok((seat(channels.remove(0)), Crew { threads, network: ManuallyDrop::new(network) }))
+        Ok((worker(channels.remove(0)), Pool { threads, network: ManuallyDrop::new(network) }))
     }
 }
 
@@ -106,13 +108,13 @@ fn channels(
 }
 
 /// The threads of a process other than its first worker.
-pub(crate) struct Crew {
+pub(crate) struct Pool {
     threads: Vec<JoinHandle<Result<(), FlowError>>>,
     /// Dropping it waits for the other processes to finish, which after a failure they never do.
     network: ManuallyDrop<Option<CommsGuard>>,
 }
 
-impl Crew {
+impl Pool {
     pub(crate) fn join(self) -> Result<(), FlowError> {
         for thread in self.threads {
             thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
@@ -123,25 +125,25 @@ impl Crew {
 }
 
 /// One worker, with its ends of the dataflow.
-pub(crate) struct Seat {
+pub(crate) struct LocalWorker {
     pub ticks: InputHandleVec<i64, Tick>,
     pub collector: Collector,
-    pub courier: Courier,
+    pub transfer: StateTransfer,
     worker: Worker,
-    chore: Chore,
+    idle_task: IdleTask,
     failure: Arc<OnceLock<String>>,
 }
 
-impl Seat {
-    fn new(channels: Allocator, cx: Context, chore: Chore) -> Self {
+impl LocalWorker {
+    fn new(channels: Allocator, cx: Context, idle_task: IdleTask) -> Self {
         // A worker without a timer never parks.
         let mut worker = Worker::new(WorkerConfig::default(), channels, Some(Instant::now()));
         let mut ticks = InputHandleVec::new();
         let collector = worker.dataflow(|scope| {
             Collector::new(wire(Timed::from_stream(ticks.to_stream(scope)), &cx))
         });
-        let courier = worker.dataflow(|scope| Courier::new(scope, &cx));
-        Self { ticks, collector, courier, worker, chore, failure: cx.failure }
+        let transfer = worker.dataflow(|scope| StateTransfer::new(scope, &cx));
+        Self { ticks, collector, transfer, worker, idle_task, failure: cx.failure }
     }
 
     pub(crate) fn work_until<T>(
@@ -153,25 +155,25 @@ impl Seat {
             if let Some(value) = done(self) {
                 return Ok(value);
             }
-            step(&mut self.worker, &self.chore);
+            step(&mut self.worker, &self.idle_task);
         }
     }
 
     /// Gives up the inputs, and works until everyone has done so or the run has failed.
     pub(crate) fn follow(self) -> Result<(), FlowError> {
-        let Self { ticks, courier, mut worker, chore, failure, .. } = self;
-        drop((ticks, courier));
-        while step(&mut worker, &chore) {
+        let Self { ticks, transfer, mut worker, idle_task, failure, .. } = self;
+        drop((ticks, transfer));
+        while step(&mut worker, &idle_task) {
             check(&failure)?;
         }
         Ok(())
     }
 }
 
-/// Works on the dataflow, or else on a chore, or else sleeps. Says whether the dataflow goes on.
-fn step(worker: &mut Worker, chore: &Chore) -> bool {
+/// Works on the dataflow, or else on the idle task, or else sleeps. Says whether the dataflow goes on.
+fn step(worker: &mut Worker, idle_task: &IdleTask) -> bool {
     let is_idle = worker.activations().borrow().empty_for() != Some(Duration::ZERO);
-    if is_idle && !chore() { worker.step_or_park(Some(PARK)) } else { worker.step() }
+    if is_idle && !idle_task() { worker.step_or_park(Some(PARK)) } else { worker.step() }
 }
 
 fn check(failure: &OnceLock<String>) -> Result<(), FlowError> {

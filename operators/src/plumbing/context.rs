@@ -4,7 +4,7 @@ use std::cell::RefCell;
 use std::rc::Rc;
 use std::sync::{Arc, OnceLock};
 
-use super::states::States;
+use crate::state::States;
 use crate::{Engine, Stopwatch};
 
 /// Why a stage could not take a step.

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::time::Instant;
 
 use ampstream_grid::Time;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::{Context, Failure, Message, Part, Timed, Whole};
 use crate::Engine;
+use crate::state::Listed;
 
 /// A message of one of two streams.
 #[derive(Clone, Serialize, Deserialize)]
@@ -81,22 +81,21 @@ pub(crate) trait RouteParts<'s, P: Part, D: Message>: Sized {
     ) -> Timed<'s, O::Item>;
 
     /// Steps a state for each part through the part's messages. Snapshots include that state.
-    fn stage<S: Serialize + DeserializeOwned + 'static, O: IntoIterator<Item: Message>>(
+    fn stage<S: Listed<Part = P>, O: IntoIterator<Item: Message>>(
         self,
-        name: &'static str,
+        _: S,
         cx: &Context,
-        start: impl Fn(&Engine, P) -> S + 'static,
-        mut step: impl FnMut(&Engine, P, &mut S, Time, D) -> Result<O, Failure> + 'static,
+        mut step: impl FnMut(&Engine, P, &mut S::State, Time, D) -> Result<O, Failure> + 'static,
     ) -> Timed<'s, O::Item> {
         let Context { states, stopwatch, .. } = cx.clone();
-        self.in_order(name, cx, move |engine, part, time, messages| {
+        self.in_order(S::LABEL, cx, move |engine, part, time, messages| {
             let mut states = states.borrow_mut();
-            let state = states.get(format!("{name}/{part}"), || start(engine, part))?;
+            let state = states.get::<S>(engine, part)?;
             let mut results = Vec::new();
             for message in messages {
                 let started = Instant::now();
                 results.extend(step(engine, part, state, time, message)?);
-                stopwatch(name, started.elapsed());
+                stopwatch(S::LABEL, started.elapsed());
             }
             Ok(results)
         })

@@ -1,4 +1,4 @@
-//! A typed stream over timely's, and the few timely operators under all others.
+//! A typed wrapper of a type-erased timely stream, and the few timely operators under all others.
 
 use std::collections::BTreeMap;
 use std::marker::PhantomData;

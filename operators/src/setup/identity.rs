@@ -1,4 +1,4 @@
-//! What must be the same for a checkpoint to be resumed, or for processes to work together.
+//! What must be the same for processes to work together.
 
 use std::collections::BTreeMap;
 
@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 /// Facts about a run, each by a name that can stand in a sentence.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Identity(BTreeMap<String, String>);
+pub(super) struct Identity(BTreeMap<String, String>);
 
 impl Identity {
     /// Adds a fact.

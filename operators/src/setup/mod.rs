@@ -12,12 +12,11 @@ use std::sync::Arc;
 use ampstream_case::Case;
 use ampstream_dispatch::Policy;
 
-use self::identity::checksum;
+use self::identity::{Identity, checksum};
 use crate::{Engine, Flow, Options, Workers};
 
 pub use self::choices::Choices;
 pub use self::cluster::{Cluster, Lifelines};
-pub use self::identity::Identity;
 pub use self::models::ModelFacts;
 
 /// Why a run could not be set up, or lost a process of its cluster.
@@ -67,15 +66,14 @@ impl Setup {
         Ok(Self { case, model, wind_model, engine: Arc::new(engine), threads: choices.threads() })
     }
 
-    /// What shapes the state of the stages. Rating assumptions and prices do not.
-    pub fn identity(&self) -> Result<Identity, SetupError> {
+    /// What a process says first of how it differs from another.
+    fn identity(&self) -> Result<Identity, SetupError> {
         let Self { case, model, wind_model, engine, .. } = self;
-        let named = |model: &ModelFacts| format!("{} {}", model.name, model.checksum);
         let policies: Vec<_> = engine.options.policies.iter().map(Policy::to_string).collect();
         Ok(Identity::default()
             .with("grid", checksum(&postcard::to_stdvec(&case.grid).map_err(failed)?))
-            .with("model", named(model))
-            .with("wind model", wind_model.as_ref().map_or("none".into(), named))
+            .with("model", model.signature())
+            .with("wind model", wind_model.as_ref().map_or("none".into(), ModelFacts::signature))
             .with(
                 "cable ladder",
                 serde_json::to_string(&case.settings.cables.ladder).map_err(failed)?,

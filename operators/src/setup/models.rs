@@ -30,6 +30,13 @@ pub struct ModelFacts {
     pub checksum: String,
 }
 
+impl ModelFacts {
+    /// What tells it from any other model.
+    pub(crate) fn signature(&self) -> String {
+        format!("{} {}", self.name, self.checksum)
+    }
+}
+
 /// Applies a model file, or else the built-in model, to a case.
 pub(super) fn load(
     path: Option<&Path>,

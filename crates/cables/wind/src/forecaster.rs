@@ -56,7 +56,7 @@ pub struct FarmState {
     /// The wind speed that is forecast at the station.
     weather: Track,
     /// Forecasts that are to be learnt from, as their hours pass.
-    lessons: Vec<PendingForecast>,
+    awaited: Vec<PendingForecast>,
     /// By lead.
     corrections: Vec<Correction>,
 }
@@ -64,7 +64,7 @@ pub struct FarmState {
 impl FarmState {
     /// Prepares for another network. The farm's past and its weather forecast still apply.
     pub fn forget_model(&mut self) {
-        self.lessons.clear();
+        self.awaited.clear();
         self.corrections.clear();
     }
 }
@@ -132,7 +132,7 @@ impl WindForecaster {
     fn catch_up(&self, state: &mut FarmState, opening: &Opening) {
         self.receive_weather(&mut state.weather, opening);
         state.corrections.resize_with(HORIZON_HOURS, Correction::default);
-        for PendingForecast { issued, guesses, hours_used } in &mut state.lessons {
+        for PendingForecast { issued, guesses, hours_used } in &mut state.awaited {
             while *hours_used < guesses.len()
                 && issued.plus_hours(*hours_used as i64) < opening.time
             {
@@ -143,7 +143,7 @@ impl WindForecaster {
                 *hours_used += 1;
             }
         }
-        state.lessons.retain(|pending| pending.hours_used < pending.guesses.len());
+        state.awaited.retain(|pending| pending.hours_used < pending.guesses.len());
     }
 
     fn receive_weather(&self, track: &mut Track, opening: &Opening) {
@@ -180,7 +180,7 @@ impl WindForecaster {
             }
         });
         if is_training_issue(now) {
-            state.lessons.push(PendingForecast {
+            state.awaited.push(PendingForecast {
                 issued: now,
                 guesses: guesses.to_vec(),
                 hours_used: 0,

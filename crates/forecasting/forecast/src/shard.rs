@@ -13,7 +13,7 @@ pub struct ShardState {
     pub(crate) lines: Range<usize>,
     /// The end of the last hour advanced.
     pub(crate) reached: Option<Time>,
-    /// What they mean is the model's own business.
+    /// A row of all lines for each number that the model keeps. What they mean is its own business.
     pub(crate) values: Vec<f32>,
     /// By line, the factor on its forecasts. It is 1 once the model has seen a rating of the line.
     pub(crate) deratings: Vec<f32>,
@@ -50,14 +50,15 @@ impl ByAsset for ShardState {
     type Entry = LineMemory;
 
     fn entry(&self, index: usize) -> LineMemory {
-        let size = self.values.len() / self.lines.len();
-        let values = self.values[index * size..][..size].to_vec();
+        let values = self.values.iter().skip(index).step_by(self.lines.len()).copied().collect();
         LineMemory { reached: self.reached, values, derating: self.deratings[index] }
     }
 
     fn set_entries(&mut self, lines: Vec<LineMemory>) {
         self.reached = lines.iter().find_map(|line| line.reached);
         self.deratings = lines.iter().map(|line| line.derating).collect();
-        self.values = lines.into_iter().flat_map(|line| line.values).collect();
+        let rows = lines.iter().map(|line| line.values.len()).max().unwrap_or_default();
+        let row = |row| lines.iter().filter_map(move |line| line.values.get(row));
+        self.values = (0..rows).flat_map(row).copied().collect();
     }
 }

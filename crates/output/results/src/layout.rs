@@ -1,18 +1,19 @@
 //! `grid.json`: what a reader of the results needs to know of the case's assets.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use ampstream_grid::Grid;
+use ampstream_grid::{Grid, Time};
 use serde::{Deserialize, Serialize};
 
 /// The lines and cables of a result folder.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Layout {
     format: u32,
-    /// In the case's order.
+    /// In the case's order, and then those that a live run no longer has.
     pub lines: Vec<LineLayout>,
-    /// In the case's order.
+    /// Likewise.
     pub cables: Vec<CableLimits>,
 }
 
@@ -23,10 +24,32 @@ pub struct LineLayout {
     pub line: String,
     /// Its static rating.
     pub static_mva: Option<f64>,
+    /// Those that it had earlier in a live run, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    earlier: Vec<EarlierRating>,
     /// Where it starts.
     pub from: Option<End>,
     /// Where it ends.
     pub to: Option<End>,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+struct EarlierRating {
+    until_unix_s: Time,
+    static_mva: Option<f64>,
+}
+
+impl LineLayout {
+    /// A line of which only the name is known.
+    pub fn named(line: &str) -> Self {
+        Self { line: line.into(), ..Self::default() }
+    }
+
+    /// The static rating that it had in the interval at `time`.
+    pub fn static_mva_at(&self, time: Time) -> Option<f64> {
+        let earlier = self.earlier.iter().find(|earlier| time < earlier.until_unix_s);
+        earlier.map_or(self.static_mva, |earlier| earlier.static_mva)
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -58,6 +81,7 @@ impl Layout {
         let lines = grid.lines.iter().map(|line| LineLayout {
             line: line.id.clone(),
             static_mva: Some(line.static_mva),
+            earlier: Vec::new(),
             from: end(line.from_bus),
             to: end(line.to_bus),
         });
@@ -67,6 +91,29 @@ impl Layout {
             max_drop_k: cable.max_drop_k,
         });
         Self { format: super::FORMAT, lines: lines.collect(), cables: cables.collect() }
+    }
+
+    /// The layout of a run whose rows are of this one until `time`, and of `grid` from then on.
+    pub fn followed_by(self, grid: &Grid, time: Time) -> Self {
+        let mut now = Self::of(grid);
+        let numbers: HashMap<_, _> = grid.lines.iter().map(|line| &line.id).zip(0..).collect();
+        for before in self.lines {
+            let Some(line) =
+                numbers.get(&before.line).map(|&number: &usize| &mut now.lines[number])
+            else {
+                now.lines.push(before);
+                continue;
+            };
+            line.earlier = before.earlier;
+            if line.static_mva != before.static_mva {
+                line.earlier
+                    .push(EarlierRating { until_unix_s: time, static_mva: before.static_mva });
+            }
+        }
+        let is_removed =
+            |before: &CableLimits| grid.cables.iter().all(|cable| cable.id != before.cable);
+        now.cables.extend(self.cables.into_iter().filter(is_removed));
+        now
     }
 
     /// Whether a folder has a file of this name that is something else.

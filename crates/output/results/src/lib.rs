@@ -12,6 +12,7 @@ mod flusher;
 pub mod folder;
 mod forecast_file;
 pub mod gauges;
+mod held;
 mod layout;
 pub mod lines;
 mod outputs;

@@ -72,7 +72,7 @@ impl Lines {
         layout.lines.iter().for_each(|line| _ = lines.push(line.clone()));
         folder.read(Table::Ratings, ["line", "source"], ["mva"], |row| {
             let Row { texts: [id, source], numbers: [mva], .. } = row;
-            let named = || LineLayout { line: id.into(), ..LineLayout::default() };
+            let named = || LineLayout::named(id);
             let number = lines.number(id).unwrap_or_else(|| lines.push(named()));
             let line = &mut lines.records[number];
             let Some(static_mva) = line.layout.static_mva else { return };

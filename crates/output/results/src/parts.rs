@@ -25,6 +25,14 @@ const PART_ROWS: usize = 1 << 15;
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Marks(BTreeMap<String, Mark>);
 
+impl Marks {
+    /// The name of a table among them that this release does not write, if there is one.
+    pub fn unknown_table(&self) -> Option<&str> {
+        let is_known = |name: &str| Table::ALL.iter().any(|table| table.file_name() == name);
+        self.0.keys().map(String::as_str).find(|name| !is_known(name))
+    }
+}
+
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 struct Mark {
     part: u32,
@@ -90,18 +98,32 @@ impl TableSink for PartFiles {
         if batch.num_rows() == 0 && (part.mark.part > 0 || !part.batches.is_empty()) {
             return Ok(());
         }
+        // A later release may have more columns, and the rows of an earlier one stay as they are.
+        if part
+            .batches
+            .last()
+            .is_some_and(|last| last.schema_ref().fields() != batch.schema_ref().fields())
+        {
+            part.complete(&self.out, table)?;
+        }
         part.mark.rows += batch.num_rows();
         part.batches.push(batch);
         part.unsaved = true;
         if part.mark.rows >= PART_ROWS {
-            part.save(&self.out, table)?;
-            *part = Part { mark: Mark { part: part.mark.part + 1, rows: 0 }, ..Part::default() };
+            part.complete(&self.out, table)?;
         }
         Ok(())
     }
 }
 
 impl Part {
+    /// Saves this part, and begins the next.
+    fn complete(&mut self, out: &Path, table: Table) -> anyhow::Result<()> {
+        self.save(out, table)?;
+        *self = Self { mark: Mark { part: self.mark.part + 1, rows: 0 }, ..Self::default() };
+        Ok(())
+    }
+
     fn save(&mut self, out: &Path, table: Table) -> anyhow::Result<()> {
         let Some(schema) = self.batches.last().map(RecordBatch::schema) else { return Ok(()) };
         let rows = concat_batches(&schema, &self.batches)?;

@@ -1,14 +1,14 @@
 //! Takes results in order, and keeps those of the chosen period.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
-use ampstream_grid::{Time, TimeRange};
-use ampstream_margins::HourMargins;
-use ampstream_operators::{Engine, Issue, Results};
+use ampstream_grid::{GridChange, TimeRange};
+use ampstream_operators::state::Configuration;
+use ampstream_operators::{Engine, Results};
 use serde::{Deserialize, Serialize};
 
 use crate::files::TableSink;
+use crate::held::Held;
 use crate::outputs::{Due, Ids, Table};
 use crate::totals::Totals;
 
@@ -26,11 +26,33 @@ pub struct Recorder {
 pub struct RecorderState {
     /// The sums behind the summary.
     pub totals: Totals,
-    /// Forecasts that reach beyond the period, each with its first hour that is not written.
-    /// A run that is resumed with a later end writes the rest.
-    unfinished: Vec<(Arc<Issue>, Time)>,
-    /// Those of hours that have not opened yet.
-    margins: VecDeque<HourMargins>,
+    held: Held,
+    /// What was issued on an earlier grid is written as it was issued.
+    held_earlier: Vec<Earlier>,
+}
+
+/// What is held of an earlier grid, with the identifiers of that grid.
+#[derive(Clone, Serialize, Deserialize)]
+struct Earlier {
+    lines: Vec<String>,
+    buses: Vec<String>,
+    held: Held,
+}
+
+impl RecorderState {
+    /// Prepares for the rows of an edited case, where those so far were made under `before`.
+    pub fn carry_over(&mut self, before: &Configuration, change: &GridChange) {
+        if !(change.lines.is_identity() && change.buses.is_identity()) {
+            self.held_earlier.push(Earlier {
+                lines: before.grid.lines.iter().map(|line| line.id.clone()).collect(),
+                buses: before.grid.buses.iter().map(|bus| bus.id.clone()).collect(),
+                held: std::mem::take(&mut self.held),
+            });
+        }
+        if !change.unaltered_lines.is_identity() {
+            self.totals.fix_tallies();
+        }
+    }
 }
 
 impl Recorder {
@@ -52,50 +74,37 @@ impl Recorder {
 
     /// Writes one event's rows, and adds them to the totals.
     pub fn record(&mut self, results: &Results, tables: &mut impl TableSink) -> anyhow::Result<()> {
-        let closed = results.rated.as_ref().map(|rated| rated.ratings.time);
-        let due = Due {
-            forecasts: self.forecasts_due(results),
-            margins: self.margins_due(results),
-            scores: closed.filter(|&time| self.period.contains(time)).zip(Some(&results.scores)),
-            engine: &self.engine,
-            ids: &self.ids,
-            results,
-            period: self.period,
-            hourly_forecasts: self.hourly_forecasts,
-            full_precision: false,
+        let Self { engine, period, hourly_forecasts, ids, state } = self;
+        let mut write = |ids: &Ids, held: &mut Held, results: &Results| {
+            let closed = results.rated.as_ref().map(|rated| rated.ratings.time);
+            let due = Due {
+                forecasts: held.forecasts_due(*period),
+                margins: held.margins_due(*period, results.event.time()),
+                scores: closed.filter(|&time| period.contains(time)).zip(Some(&results.scores)),
+                engine,
+                ids,
+                results,
+                period: *period,
+                hourly_forecasts: *hourly_forecasts,
+                full_precision: false,
+            };
+            Table::ALL.into_iter().try_for_each(|table| {
+                table.rows(&due)?.into_iter().try_for_each(|batch| tables.write(table, batch))
+            })
         };
-        for table in Table::ALL {
-            table.rows(&due)?.into_iter().try_for_each(|batch| tables.write(table, batch))?;
+
+        for Earlier { lines, buses, held } in &mut state.held_earlier {
+            write(&Ids::named(lines, buses), held, &Results::of(results.event))?;
         }
+        state.held_earlier.retain(|earlier| !earlier.held.is_empty());
+
+        let Held { forecasts, margins } = &mut state.held;
+        let kept = results.issue.iter().filter(|issue| *hourly_forecasts || issue.plan.is_some());
+        forecasts.extend(kept.map(|issue| (issue.clone(), issue.forecast.issued)));
+        margins.extend(results.margins.iter().flat_map(|margins| margins.hours.iter().cloned()));
+        write(ids, &mut state.held, results)?;
         self.add_to_totals(results);
         Ok(())
-    }
-
-    /// A forecast's hours are written as far as the period reaches.
-    fn forecasts_due(&mut self, results: &Results) -> Vec<(Arc<Issue>, Time)> {
-        let kept =
-            results.issue.iter().filter(|issue| self.hourly_forecasts || issue.plan.is_some());
-        let (unfinished, mut due) = (&mut self.state.unfinished, Vec::new());
-        unfinished.extend(kept.map(|issue| (issue.clone(), issue.forecast.issued)));
-        for (issue, next) in unfinished.iter_mut() {
-            while *next < issue.forecast.time_range().end.min(self.period.end) {
-                if self.period.contains(*next) {
-                    due.push((issue.clone(), *next));
-                }
-                *next = next.plus_hours(1);
-            }
-        }
-        unfinished.retain(|(issue, next)| issue.forecast.time_range().contains(*next));
-        due
-    }
-
-    /// An hour's margins are written when it opens, so that a run may end at any hour.
-    fn margins_due(&mut self, results: &Results) -> Vec<HourMargins> {
-        let waiting = &mut self.state.margins;
-        waiting.extend(results.margins.iter().flat_map(|margins| margins.hours.iter().cloned()));
-        let opened =
-            std::iter::from_fn(|| waiting.pop_front_if(|hour| hour.time <= results.event.time()));
-        opened.filter(|hour| self.period.contains(hour.time)).collect()
     }
 
     fn add_to_totals(&mut self, results: &Results) {
@@ -113,7 +122,7 @@ impl Recorder {
         }
         let operations = results.exports.iter().flat_map(|exports| &exports.operations);
         for operation in operations.filter(|operation| period.contains(operation.time)) {
-            totals.add_operation(operation, step_h);
+            totals.add_operation(engine, operation);
         }
         totals.set_tallies(results.tallies.iter().filter(|((time, _), _)| period.contains(*time)));
         totals.settle_before(engine.ledger.window_start(results.event.time()));

@@ -3,8 +3,9 @@
 use std::collections::BTreeMap;
 
 use ampstream_cable::Strategy;
+use ampstream_case::Settings;
 use ampstream_dispatch::{Outcome, Policy};
-use ampstream_grid::{Quantile, Source, TimeRange};
+use ampstream_grid::{Quantile, Source, Time, TimeRange};
 use ampstream_operators::setup::ModelFacts;
 use ampstream_operators::setup::Setup;
 use ampstream_scores::{CostScore, Subject};
@@ -44,6 +45,28 @@ pub struct Summary {
     pub wind_model: Option<ModelSummary>,
     /// Each export cable.
     pub cables: Vec<CableSummary>,
+    /// Each time that a live run resumed with another case, model or policy, oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub changes: Vec<Change>,
+}
+
+/// A live run resumed with another case, model or policy.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Change {
+    /// The start of the first interval that closed after it.
+    pub time: String,
+    /// What changed, in words.
+    pub what: Vec<String>,
+    /// How many hours before midnight a day was scheduled until then.
+    pub earlier_gate_closure_h: u32,
+}
+
+impl Change {
+    /// A change at `time`, from a case with these settings.
+    pub fn new(time: Time, what: Vec<String>, before: &Settings) -> Self {
+        Self { time: time.to_string(), what, earlier_gate_closure_h: before.gate_closure_h }
+    }
 }
 
 /// A time range, in RFC 3339.
@@ -200,9 +223,13 @@ impl Summary {
     #[doc(hidden)]
     pub fn new(setup: &Setup, period: TimeRange, totals: &Totals) -> Self {
         let Setup { case, engine, .. } = setup;
-        let cables = totals.cables.iter().map(|(&cable, totals)| CableSummary {
-            cable: case.grid.cables[cable].id.clone(),
-            static_mw: engine.connections[cable].static_mw(),
+        // In the case's order, and then those that it no longer has.
+        let mut cables: Vec<_> = totals.cables.iter().collect();
+        let number = |id: &String| case.grid.cables.iter().position(|cable| cable.id == *id);
+        cables.sort_by_key(|(id, _)| number(id).unwrap_or(usize::MAX));
+        let cables = cables.into_iter().map(|(id, totals)| CableSummary {
+            cable: id.clone(),
+            static_mw: totals.static_mw,
             follows: case.settings.cables.strategy,
             intervals_with_unknown_power: totals.gaps,
             strategies: totals.strategies.clone(),
@@ -219,6 +246,7 @@ impl Summary {
             model: model(&setup.model, period, !engine.options.uncalibrated),
             wind_model: setup.wind_model.as_ref().map(|facts| model(facts, period, true)),
             cables: cables.collect(),
+            changes: totals.changes.clone(),
             ratings: ratings(totals),
             forecasts: forecasts(totals),
             policies: totals

@@ -1,12 +1,15 @@
 //! Sums over everything that has been recorded.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Costs, Dispatch, Outcome, Policy};
 use ampstream_grid::{Basis, Grid, Ratings, Source, Time};
+use ampstream_operators::Engine;
 use ampstream_scores::{CostRate, Subject, Tally};
 use serde::{Deserialize, Serialize};
+
+use crate::summary::Change;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Totals {
@@ -15,10 +18,14 @@ pub struct Totals {
     /// The sum of their ratings, each divided by the line's static rating.
     pub rating_to_static: f64,
     pub policies: BTreeMap<Policy, PolicyTotals>,
-    /// By cable.
-    pub cables: BTreeMap<usize, CableTotals>,
+    /// By the cable's identifier.
+    pub cables: BTreeMap<String, CableTotals>,
+    /// Oldest first.
+    pub changes: Vec<Change>,
     /// Tallies that a correction may still replace.
     open: BTreeMap<(Time, Subject), Tally>,
+    /// Those of them that were taken on other lines, and so stand as they are.
+    fixed: BTreeSet<(Time, Subject)>,
     settled: BTreeMap<Subject, Tally>,
 }
 
@@ -45,6 +52,8 @@ pub struct PolicyTotals {
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct CableTotals {
+    /// As it was in the cable's last interval.
+    pub static_mw: f64,
     pub strategies: BTreeMap<Strategy, ampstream_cable::Totals>,
     /// Intervals in which the power of some farm was unknown.
     pub gaps: u64,
@@ -77,8 +86,10 @@ impl Totals {
         totals.insecure += u64::from(!dispatch.overloads.is_empty());
     }
 
-    pub fn add_operation(&mut self, operation: &Operation, hours: f64) {
-        let totals = self.cables.entry(operation.cable).or_default();
+    pub fn add_operation(&mut self, engine: &Engine, operation: &Operation) {
+        let (id, hours) = (&engine.grid.cables[operation.cable].id, engine.calendar.step_h());
+        let totals = self.cables.entry(id.clone()).or_default();
+        totals.static_mw = engine.connections[operation.cable].static_mw();
         totals.gaps += u64::from(operation.basis == PowerBasis::Gap);
         for outcome in &operation.outcomes {
             totals.strategies.entry(outcome.strategy).or_default().add(outcome, hours);
@@ -90,13 +101,19 @@ impl Totals {
         &mut self,
         tallies: impl Iterator<Item = (&'a (Time, Subject), &'a Tally)>,
     ) {
-        self.open.extend(tallies);
+        self.open.extend(tallies.filter(|(key, _)| !self.fixed.contains(key)));
+    }
+
+    /// Keeps the tallies so far from being replaced.
+    pub fn fix_tallies(&mut self) {
+        self.fixed = self.open.keys().copied().collect();
     }
 
     /// Sums up the tallies that can no longer be replaced.
     pub fn settle_before(&mut self, time: Time) {
         while let Some(entry) = self.open.first_entry().filter(|entry| entry.key().0 < time) {
-            let ((_, subject), tally) = entry.remove_entry();
+            let (key @ (_, subject), tally) = entry.remove_entry();
+            self.fixed.remove(&key);
             *self.settled.entry(subject).or_default() += tally;
         }
     }

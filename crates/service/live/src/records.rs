@@ -2,14 +2,14 @@
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::time::SystemTime;
 
-use ampstream_operators::setup::Identity;
-use ampstream_results::bad_input;
-use ampstream_results::disk;
-use ampstream_results::{LAYOUT, Layout, PartFiles, SUMMARY, Summary, result_names};
+use ampstream_operators::setup::Setup;
+use ampstream_results::{
+    LAYOUT, Layout, PartFiles, SUMMARY, Summary, bad_input, disk, result_names,
+};
+use ampstream_stream::IntakeState;
 
-use super::checkpoint::{Checkpoint, Store};
+use super::checkpoint::{Checkpoint, FORMAT, Store};
 
 /// The file in the result folder that names the run which writes there.
 const OWNER: &str = ".run";
@@ -27,26 +27,20 @@ impl Records {
     pub fn open(
         state: &Path,
         out: &Path,
-        identity: Identity,
-        layout: &Layout,
-        fresh: ampstream_stream::IntakeState,
+        setup: &Setup,
+        topic_prefix: &str,
+        fresh: IntakeState,
     ) -> anyhow::Result<(Self, Checkpoint)> {
-        let mut store = Store::open(state)?;
+        let store = Store::open(state)?;
         let same_folder = fs::canonicalize(out).ok() == fs::canonicalize(state).ok();
         let lock = (!same_folder).then(|| disk::lock(out)).transpose()?;
-        let saved = store.load()?;
-        if let Some(difference) =
-            saved.as_ref().and_then(|saved| identity.difference(&saved.identity))
-        {
-            let advice = "run as before, or start anew with empty --state and --out";
-            return Err(bad_input(format!(
-                "the checkpoint in {} is from {difference}: {advice}",
-                state.display()
-            )));
-        }
+        let stored = store.load()?;
+        let (checkpoint, notices) = match &stored {
+            Some(stored) => Checkpoint::resumed(stored, setup, topic_prefix)?,
+            None => (Checkpoint::first(setup, topic_prefix, fresh), Vec::new()),
+        };
 
-        let owner = fs::read_to_string(out.join(OWNER)).ok();
-        let ours = saved.as_ref().is_some_and(|saved| owner.as_ref() == Some(&saved.run_id));
+        let ours = fs::read_to_string(out.join(OWNER)).is_ok_and(|id| id == checkpoint.run_id);
         if let Some(name) =
             result_names().chain(["case.toml"]).find(|name| !ours && out.join(name).exists())
         {
@@ -57,24 +51,25 @@ impl Records {
             )));
         }
 
-        let checkpoint = match saved {
-            Some(saved) => saved,
-            None => {
-                let run_id = format!(
-                    "{:x}",
-                    SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos()
-                );
-                let first = Checkpoint { run_id, identity, intake: fresh, ..Checkpoint::default() };
-                store.save(&first)?;
-                first
-            }
-        };
         let tables = PartFiles::resume(out, &checkpoint.tables)?;
+        notices.iter().for_each(|notice| tracing::warn!("{}", notice.text));
+        let changed =
+            stored.as_ref().filter(|stored| stored.format != FORMAT || !notices.is_empty());
+        if let Some(stored) = changed {
+            let kept = store.keep(stored)?;
+            tracing::info!(
+                "the checkpoint is carried over, and kept as it was in {}",
+                kept.display()
+            );
+        }
+        if stored.is_none() || changed.is_some() {
+            store.save(FORMAT, &checkpoint.encode())?;
+        }
         disk::replace(&out.join(OWNER), checkpoint.run_id.as_bytes(), out)?;
         if Layout::is_foreign(out) {
             tracing::warn!("the {LAYOUT} in {} is not a result, and is left alone", out.display());
         } else {
-            disk::replace(&out.join(LAYOUT), layout.to_json()?.as_bytes(), out)?;
+            disk::replace(&out.join(LAYOUT), checkpoint.layout.to_json()?.as_bytes(), out)?;
         }
         Ok((Self { store, out: out.to_owned(), tables, _lock: lock }, checkpoint))
     }
@@ -89,6 +84,6 @@ impl Records {
         if let Some(summary) = summary {
             disk::replace(&self.out.join(SUMMARY), summary.to_json()?.as_bytes(), &self.out)?;
         }
-        self.store.save(checkpoint)
+        self.store.save(FORMAT, &checkpoint.encode())
     }
 }

@@ -10,7 +10,7 @@ use ampstream_case::Case;
 use ampstream_grid::{Time, TimeRange};
 use ampstream_operators::Flow;
 use ampstream_operators::setup::{Choices, Cluster, Setup};
-use ampstream_results::{Layout, Recorder, Summary, bad_input, enable_stages};
+use ampstream_results::{Recorder, Summary, bad_input, enable_stages};
 use ampstream_stream::{Decoder, Intake, IntakeState, Output, Timing};
 
 use crate::kafka::{Connection, Sender, Source, Topics};
@@ -95,9 +95,8 @@ impl Run {
 
         let fresh =
             config.from.map(|time| IntakeState::starting_at(time, calendar)).unwrap_or_default();
-        let identity = setup.identity()?.with("topic prefix", &connection.prefix);
         let (records, checkpoint) =
-            Records::open(&config.state, &config.out, identity, &Layout::of(grid), fresh)?;
+            Records::open(&config.state, &config.out, setup, &connection.prefix, fresh)?;
         if let Some(closed) = checkpoint.intake.closed() {
             tracing::info!("carrying on from {}", closed.end);
         }

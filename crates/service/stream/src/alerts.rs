@@ -5,77 +5,23 @@ use std::ops::RangeInclusive;
 
 use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Dispatch, Outcome, Policy};
-use ampstream_grid::{Basis, Grid, Observed, Quantile, Ratings, Series, Source, Time, Weather};
+use ampstream_grid::{
+    Basis, CarryOver, Grid, GridChange, Observed, Quantile, Ratings, Series, Source, Time, Weather,
+};
 use ampstream_scores::{Scores, Subject};
-use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use crate::output::Alert;
-use crate::{Input, PartitionId};
+use crate::{AlertKind, Input, PartitionId};
 
 /// Weather moves all lines together, so a week's exceedance varies this much even when the
 /// forecasts are calibrated.
 const USUAL_EXCEEDANCE: [(Quantile, RangeInclusive<f64>); 3] =
     [(Quantile::Q01, 0.0..=0.05), (Quantile::Q05, 0.0..=0.13), (Quantile::Q10, 0.02..=0.23)];
 
-/// A kind of alert.
-#[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, JsonSchema,
-)]
-#[serde(rename_all = "kebab-case")]
-pub enum Condition {
-    /// A station has reported nothing for an hour.
-    SilentStation,
-    /// A topic that had observations has had none for an hour.
-    SilentTopic,
-    /// A partition that had observations has had none for an hour.
-    SilentPartition,
-    /// Some lines are rated by a fallback.
-    Fallback,
-    /// Load or renewables are dispatched on estimates, for want of readings.
-    EstimatedInjections,
-    /// The day was planned from the past, for want of a load or renewables forecast.
-    MissingForecast,
-    /// A policy sheds load.
-    LoadShed,
-    /// A policy's solve failed, or had to trip output.
-    SolveNotOptimal,
-    /// A low quantile is exceeded far more, or far less, often than it says.
-    ExceedanceDrift,
-    /// With N-1 security, a policy leaves a line that the loss of another would overload.
-    Insecure,
-    /// A cable is over one of its limits.
-    CableOverLimit,
-    /// The power of a cable's farms is unknown, and taken to be full.
-    UnknownFarmPower,
-}
-
-impl Condition {
-    /// Every kind.
-    pub const ALL: [Self; 12] = [
-        Self::SilentStation,
-        Self::SilentTopic,
-        Self::SilentPartition,
-        Self::Fallback,
-        Self::EstimatedInjections,
-        Self::MissingForecast,
-        Self::LoadShed,
-        Self::SolveNotOptimal,
-        Self::ExceedanceDrift,
-        Self::Insecure,
-        Self::CableOverLimit,
-        Self::UnknownFarmPower,
-    ];
-
-    /// Its name in messages and metrics.
-    pub fn name(self) -> String {
-        crate::fields::name_of(self)
-    }
-}
-
 /// The conditions that hold in one interval, each with its subject and its text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub struct Conditions(BTreeMap<(Condition, String), String>);
+pub struct Conditions(BTreeMap<(AlertKind, String), String>);
 
 impl Conditions {
     /// Notes the fallbacks among an interval's ratings.
@@ -89,22 +35,22 @@ impl Conditions {
                     source.name()
                 )
             };
-            self.note(lines > 0, Condition::Fallback, source.name(), text);
+            self.note(lines > 0, AlertKind::Fallback, source.name(), text);
         }
     }
 
     /// Notes what is amiss in a policy's dispatch.
     pub fn dispatch(&mut self, policy: Policy, dispatch: &Dispatch) {
         let shed_mw: f64 = dispatch.shed_mw.iter().sum();
-        self.note(shed_mw > 0.0, Condition::LoadShed, policy, || {
+        self.note(shed_mw > 0.0, AlertKind::LoadShed, policy, || {
             format!("{policy} sheds {shed_mw:.1} MW")
         });
         let outcome = dispatch.outcome.max(dispatch.planned_outcome);
-        self.note(outcome != Outcome::Optimal, Condition::SolveNotOptimal, policy, || {
+        self.note(outcome != Outcome::Optimal, AlertKind::SolveNotOptimal, policy, || {
             format!("the schedule or redispatch of {policy} ended as `{}`", outcome.name())
         });
         let insecure = dispatch.overloads.len();
-        self.note(insecure > 0, Condition::Insecure, policy, || {
+        self.note(insecure > 0, AlertKind::Insecure, policy, || {
             format!("{policy} leaves lines that the loss of another would overload: {insecure}")
         });
         let bases = [
@@ -116,10 +62,10 @@ impl Conditions {
             ),
         ];
         for (series, actual, planned) in bases {
-            self.note(actual > Basis::Observed, Condition::EstimatedInjections, series, || {
+            self.note(actual > Basis::Observed, AlertKind::EstimatedInjections, series, || {
                 format!("gaps in {series} are filled by estimates")
             });
-            self.note(planned > Basis::Forecast, Condition::MissingForecast, series, || {
+            self.note(planned > Basis::Forecast, AlertKind::MissingForecast, series, || {
                 format!("the day was planned without a whole {series} forecast")
             });
         }
@@ -128,11 +74,11 @@ impl Conditions {
     /// Notes what is amiss at a cable that follows a strategy.
     pub fn cable(&mut self, grid: &Grid, operation: &Operation, strategy: Strategy) {
         let (cable, outcome) = (&grid.cables[operation.cable].id, operation.under(strategy));
-        self.note(outcome.over_h > 0.0, Condition::CableOverLimit, cable, || {
+        self.note(outcome.over_h > 0.0, AlertKind::CableOverLimit, cable, || {
             let (conductor_c, drop_k) = (outcome.peak_conductor_c, outcome.peak_drop_k);
             format!("cable {cable} reached {conductor_c:.1} °C and a drop of {drop_k:.1} K")
         });
-        self.note(operation.basis == PowerBasis::Gap, Condition::UnknownFarmPower, cable, || {
+        self.note(operation.basis == PowerBasis::Gap, AlertKind::UnknownFarmPower, cable, || {
             format!("the power behind cable {cable} is unknown, and taken to be full")
         });
     }
@@ -147,7 +93,7 @@ impl Conditions {
             else {
                 continue;
             };
-            self.note(!usual.contains(&share), Condition::ExceedanceDrift, quantile, || {
+            self.note(!usual.contains(&share), AlertKind::ExceedanceDrift, quantile, || {
                 format!("{quantile} has lain above the rating {:.1} % of the time", 100.0 * share)
             });
         }
@@ -155,13 +101,13 @@ impl Conditions {
 
     /// Notes a silent partition.
     pub fn silent_partition(&mut self, id: PartitionId) {
-        self.note(true, Condition::SilentPartition, id, || format!("partition {id} is silent"));
+        self.note(true, AlertKind::SilentPartition, id, || format!("partition {id} is silent"));
     }
 
     fn note(
         &mut self,
         holds: bool,
-        kind: Condition,
+        kind: AlertKind,
         subject: impl ToString,
         text: impl FnOnce() -> String,
     ) {
@@ -177,6 +123,15 @@ pub struct Alerts {
     active: Conditions,
     stations: BTreeMap<usize, Time>,
     topics: BTreeMap<Series, Time>,
+    /// By subject: what has changed in the case, and the interval with which that was raised.
+    changes: BTreeMap<String, (String, Option<Time>)>,
+}
+
+impl CarryOver for Alerts {
+    fn carry_over(&mut self, change: &GridChange) {
+        change.stations.carry_keys(&mut self.stations);
+        self.topics.retain(|&series, _| change.channels(series).count() > 0);
+    }
 }
 
 impl Alerts {
@@ -188,6 +143,7 @@ impl Alerts {
         mut conditions: Conditions,
     ) -> Vec<Alert> {
         self.note_silence(grid, observed, &mut conditions);
+        self.note_changes(observed.time, &mut conditions);
         let before = std::mem::replace(&mut self.active, conditions);
         let changes = |from: &Conditions, to: &Conditions, active: bool| -> Vec<_> {
             let new = to.0.iter().filter(|(key, _)| !from.0.contains_key(key));
@@ -199,9 +155,28 @@ impl Alerts {
         alerts
     }
 
+    /// Raises `case-changed` with the next closing, even if it is active, and clears it an hour later.
+    pub fn announce(&mut self, subject: &str, text: &str) {
+        self.active.0.remove(&(AlertKind::CaseChanged, subject.into()));
+        let text = match self.changes.remove(subject) {
+            Some((untold, None)) => format!("{untold}; {text}"),
+            _ => text.into(),
+        };
+        self.changes.insert(subject.into(), (text, None));
+    }
+
     /// How many alerts of a kind are active.
-    pub fn active(&self, kind: Condition) -> usize {
+    pub fn active(&self, kind: impl Into<AlertKind>) -> usize {
+        let kind = kind.into();
         self.active.0.keys().filter(|(of, _)| *of == kind).count()
+    }
+
+    fn note_changes(&mut self, now: Time, conditions: &mut Conditions) {
+        self.changes.retain(|subject, (text, raised)| {
+            let holds = now < raised.get_or_insert(now).plus_hours(1);
+            conditions.note(holds, AlertKind::CaseChanged, subject, || text.clone());
+            holds
+        });
     }
 
     fn note_silence(&mut self, grid: &Grid, observed: &Observed, conditions: &mut Conditions) {
@@ -211,7 +186,7 @@ impl Alerts {
         for (index, (station, weather)) in grid.stations.iter().zip(&observed.weather).enumerate() {
             let heard = self.stations.entry(index).or_insert(now);
             *heard = if reports(weather) { now } else { *heard };
-            conditions.note(silent(*heard), Condition::SilentStation, &station.id, || {
+            conditions.note(silent(*heard), AlertKind::SilentStation, &station.id, || {
                 format!("station {} is silent", station.id)
             });
         }
@@ -219,7 +194,7 @@ impl Alerts {
         self.topics.extend(Series::ALL.into_iter().filter(heard).map(|series| (series, now)));
         for (&series, &heard) in &self.topics {
             let topic = Input { series, forecast: false };
-            conditions.note(silent(heard), Condition::SilentTopic, topic, || {
+            conditions.note(silent(heard), AlertKind::SilentTopic, topic, || {
                 format!("topic {topic} is silent")
             });
         }

@@ -2,8 +2,10 @@
 //!
 //! Nothing here talks to a broker or reads a clock: the caller brings the bytes and the time.
 
+mod alert_kind;
 mod alerts;
 pub mod cables;
+mod condition;
 mod dead_letter;
 mod decode;
 pub mod dispatch;
@@ -19,7 +21,10 @@ mod partition;
 mod schemas;
 mod topics;
 
-pub use alerts::{Alerts, Condition, Conditions};
+pub use alert_kind::AlertKind;
+pub use alerts::{Alerts, Conditions};
+#[allow(deprecated)]
+pub use condition::Condition;
 pub use decode::{Decoded, Decoder};
 pub use input::{encode, encode_watermark};
 pub use intake::{Intake, IntakeState, Timing};

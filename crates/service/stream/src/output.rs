@@ -12,7 +12,7 @@ use strum::{EnumCount, IntoStaticStr, VariantArray};
 
 pub use crate::dead_letter::{DeadLetter, Fault, Reason};
 use crate::fields::{Stamp, Version};
-use crate::{Condition, Message};
+use crate::{AlertKind, Message};
 
 /// A topic that the service writes.
 #[derive(
@@ -139,8 +139,8 @@ pub struct Alert {
     version: Version,
     /// The start of the interval whose closing showed it.
     time: Stamp,
-    kind: Condition,
-    /// The station, topic, partition, source or policy that it is about.
+    kind: AlertKind,
+    /// The station, topic, partition, source, policy, cable or part of the case that it is about.
     subject: String,
     /// True when it is raised, false when it clears.
     active: bool,
@@ -151,7 +151,7 @@ pub struct Alert {
 impl Alert {
     pub(crate) fn new(
         time: Time,
-        (kind, subject): (Condition, String),
+        (kind, subject): (AlertKind, String),
         active: bool,
         text: String,
     ) -> Self {

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ampstream_grid::{Record, Time};
+use ampstream_grid::{CarryOver, GridChange, Record, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::Input;
@@ -91,5 +91,11 @@ impl Partition {
         self.held_readings =
             self.held.iter().map(|arrival| arrival.record.values.len().max(1)).sum();
         released
+    }
+}
+
+impl CarryOver for Partition {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.held.iter_mut().for_each(|arrival| arrival.record.carry_over(change));
     }
 }

@@ -57,6 +57,15 @@ impl Ids {
         }
     }
 
+    /// Those of an earlier grid, of which only forecasts and margins are left to write.
+    pub fn named(lines: &[String], buses: &[String]) -> Self {
+        Self {
+            lines: Arc::new(StringArray::from_iter_values(lines)),
+            buses: Arc::new(StringArray::from_iter_values(buses)),
+            ..Self::new(&Grid::default())
+        }
+    }
+
     /// Each line's identifier so many times.
     pub(super) fn each_line(&self, rows: usize) -> ArrayRef {
         let ids: Vec<_> = self.lines.iter().flatten().flat_map(|id| repeat_n(id, rows)).collect();

@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use ampstream_grid::{Event, Time};
 use ampstream_operators::Results;
 use ampstream_stream::output::{DeadLetter, Reason};
-use ampstream_stream::{Alerts, Condition, Input};
+use ampstream_stream::{AlertKind, Alerts, Input};
 use prometheus::{GaugeVec, HistogramVec, IntCounterVec, Result};
 
 use super::{Define, NO_LABELS, set};
@@ -137,8 +137,8 @@ impl EngineMetrics {
     }
 
     pub fn alerts(&self, alerts: &Alerts) {
-        for kind in Condition::ALL {
-            set(&self.alerts, &[&kind.name()], Some(alerts.active(kind) as f64));
+        for kind in AlertKind::all() {
+            set(&self.alerts, &[kind.name()], Some(alerts.active(kind) as f64));
         }
     }
 

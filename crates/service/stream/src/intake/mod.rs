@@ -12,7 +12,7 @@ mod tests;
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use ampstream_grid::{Calendar, Event, HOUR_S, Tick, Time, TimeRange};
+use ampstream_grid::{Calendar, CarryOver, Event, GridChange, HOUR_S, Tick, Time, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use self::idle::Idleness;
@@ -66,6 +66,13 @@ impl IntakeState {
     /// The intervals closed so far.
     pub fn closed(&self) -> Option<TimeRange> {
         self.closed
+    }
+}
+
+impl CarryOver for IntakeState {
+    fn carry_over(&mut self, change: &GridChange) {
+        self.partitions.values_mut().for_each(|partition| partition.carry_over(change));
+        self.waiting.iter_mut().for_each(|arrival| arrival.record.carry_over(change));
     }
 }
 

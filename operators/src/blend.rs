@@ -1,16 +1,42 @@
-//! Forecasts are moved towards the ratings in the forecast weather.
+//! Forecasts are blended with the ratings in the forecast weather.
 
 use std::sync::Arc;
 
 use ampstream_conditional::WeatherBlenderState;
+use ampstream_grid::CarryOver;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
-use crate::{Issue, Method, Rated};
+use crate::state::{Edit, Stage};
+use crate::{Engine, Issue, Method, Rated};
 
-pub(crate) trait Sharpen<'s> {
-    /// Conditional forecasts pass as they are, since they have read the weather already.
-    fn sharpen(
+/// Learns how far the weather forecast helps. A conditional model has read it already.
+pub(crate) struct Blending;
+
+impl Stage for Blending {
+    const NAME: &str = "blend";
+    const LABEL: &str = "sharpen";
+    type Part = Whole;
+    type State = WeatherBlenderState;
+
+    fn is_used(engine: &Engine) -> bool {
+        matches!(engine.method, Method::Neural(_))
+    }
+
+    fn start(_: &Engine, _: Whole) -> Self::State {
+        WeatherBlenderState::default()
+    }
+
+    fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
+        state.carry_over(&edit.change);
+        if edit.has_new_model {
+            state.forget_model();
+        }
+    }
+}
+
+pub(crate) trait Blend<'s> {
+    fn blend(
         self,
         requests: &Timed<'s, Request>,
         ratings: &Timed<'s, Arc<Rated>>,
@@ -18,20 +44,19 @@ pub(crate) trait Sharpen<'s> {
     ) -> Timed<'s, Arc<Issue>>;
 }
 
-impl<'s> Sharpen<'s> for Timed<'s, Arc<Issue>> {
-    fn sharpen(
+impl<'s> Blend<'s> for Timed<'s, Arc<Issue>> {
+    fn blend(
         self,
         requests: &Timed<'s, Request>,
         ratings: &Timed<'s, Arc<Rated>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Issue>> {
-        if let Method::Conditional(_) = cx.engine.method {
+        if !Blending::is_used(&cx.engine) {
             return self;
         }
         self.zip(requests, cx).or(ratings).to_each::<Whole>(cx).stage(
-            "sharpen",
+            Blending,
             cx,
-            |_, _| WeatherBlenderState::default(),
             |engine, _, state, _, message| match message {
                 Either::Left((mut issue, Request { plan, weather, .. })) => {
                     let Issue { forecast, .. } = Arc::make_mut(&mut issue);
