@@ -9,7 +9,6 @@ use std::sync::Arc;
 
 use ampstream_case::{Case, Survey};
 use ampstream_conditional::{ConditionalForecaster, ConditionalModel, RecentRatings, Training};
-use ampstream_forecast::{Device, Forecaster, Model};
 use ampstream_grid::{Event, RatingForecast, Time, TimeRange, ticks};
 use timely::WorkerConfig;
 use timely::communication::Allocator;
@@ -37,19 +36,16 @@ type Step = Either<Arc<Rated>, Request>;
 impl<'a> History<'a> {
     /// Prepares the stages, and logs the warnings about the case.
     pub fn new(case: &'a Case, survey: &'a Survey) -> Result<Self, SetupError> {
-        let Case { grid, calendar, .. } = case;
+        let calendar = &case.calendar;
         let observed =
             survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
         let observed = TimeRange { start: calendar.hour(observed.start).start, ..observed };
         // An engine has a model and a network. Neither is run here, so neither may refuse the case.
-        let unused = Model::shipped(Device::Cpu)
-            .and_then(|model| Forecaster::new(grid, calendar, Arc::new(model)))
-            .map_err(failed)?;
+        let unfitted = Method::Conditional(Arc::new(ConditionalForecaster::unfitted(calendar)));
         let mut any_network = case.clone();
         any_network.grid.lines.iter_mut().for_each(|line| line.x_pu = 1.0);
         let options = Options { hourly_forecasts: true, ..Options::default() };
-        let engine = Engine::new(&any_network, Method::Neural(Arc::new(unused)), None, options)
-            .map_err(bad_input)?;
+        let engine = Engine::new(&any_network, unfitted, None, options).map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&survey.warnings).chain(&engine.rater.warnings())
         {
             tracing::warn!("{warning}");

@@ -63,6 +63,18 @@ impl ConditionalForecaster {
         Ok(Self { lines, features, horizons, step_s })
     }
 
+    /// A forecaster of no lines, which stands in while a model is being fitted.
+    #[doc(hidden)]
+    pub fn unfitted(calendar: &Calendar) -> Self {
+        let step_s = calendar.step_s();
+        Self {
+            lines: Vec::new(),
+            features: Features::new(step_s),
+            horizons: horizons(step_s),
+            step_s,
+        }
+    }
+
     /// Takes every interval's ratings in order. Fallback ratings are gaps.
     pub fn observe(&self, recent: &mut RecentRatings, ratings: &Ratings) {
         recent.0.resize_with(self.lines.len(), Vec::new);
