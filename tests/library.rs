@@ -52,12 +52,14 @@ fn a_period_is_replayed_and_read_back() {
     assert_eq!(progress, Vec::from_iter((1..=48).map(|done| (done, 48))));
 
     let results = Results::open(&out).unwrap();
-    let (mut times, mut cost) = (Vec::new(), 0.0);
+    let (mut times, mut curtailed_mwh) = (Vec::new(), 0.0);
     results.read(Table::Ratings, [], [], |row| times.push(row.time)).unwrap();
     assert_eq!((times.len(), times[0]), (24 * lines, day));
-    results.read(Table::Costs, [], ["total_cost"], |row| cost += row.numbers[0]).unwrap();
-    let per_h = results.summary().policy("ambient").unwrap().total_cost_per_h;
-    assert!((cost / 24.0 / per_h - 1.0).abs() < 1e-12);
+    results
+        .read(Table::Costs, [], ["curtailed_mw"], |row| curtailed_mwh += row.numbers[0])
+        .unwrap();
+    let total_mwh = results.summary().policy("ambient").unwrap().curtailed_mwh;
+    assert!((curtailed_mwh / total_mwh - 1.0).abs() < 1e-12);
 
     assert!(!results.has(Table::CableStates));
     let error = results.read(Table::Ratings, [], ["amps"], |_| ()).unwrap_err();

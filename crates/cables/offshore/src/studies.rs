@@ -23,8 +23,8 @@ pub fn sweep(
         (Intervals::new(grid, calendar, 0, 0), IntervalsState::default());
     let records = case.records(survey)?;
     let observed = records.filter(|record| !record.as_ref().is_ok_and(|r| r.issued.is_some()));
-    let span = TimeRange { end: period.end, ..survey.time_range().unwrap_or(period) };
-    for tick in ticks(Event::within(span, calendar), observed.peekable()) {
+    let range = TimeRange { end: period.end, ..survey.time_range().unwrap_or(period) };
+    for tick in ticks(Event::within(range, calendar), observed.peekable()) {
         let Tick { records, event } = tick?;
         records.into_iter().for_each(|record| intervals.insert(&mut readings, record));
         if let Event::Close { interval, last } = event {

@@ -266,8 +266,8 @@ impl PolicySummary {
 }
 
 impl From<TimeRange> for Period {
-    fn from(span: TimeRange) -> Self {
-        Self { from: span.start.to_string(), to: span.end.to_string() }
+    fn from(range: TimeRange) -> Self {
+        Self { from: range.start.to_string(), to: range.end.to_string() }
     }
 }
 

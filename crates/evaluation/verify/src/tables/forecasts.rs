@@ -123,8 +123,8 @@ impl<'a> Reader<'a> {
 
     fn row(&mut self, part: &mut Part, mva: &mut Vec<f64>, verifier: &mut Verifier) {
         let Some((issued, time)) = self.times(part) else { return };
-        let span = TimeRange { start: time, end: time.plus_s(self.row_s) };
-        let Some(span) = self.selection.of(&self.case.calendar, issued, span) else {
+        let range = TimeRange { start: time, end: time.plus_s(self.row_s) };
+        let Some(range) = self.selection.of(&self.case.calendar, issued, range) else {
             return self.rows.not_selected += 1;
         };
         let Some(id) = part.table.text(part.line) else { return };
@@ -141,7 +141,7 @@ impl<'a> Reader<'a> {
         }
 
         let mut is_scored = false;
-        for time in span.steps(self.case.calendar.step_s()) {
+        for time in range.steps(self.case.calendar.step_s()) {
             match verifier.add(Forecast { issued, time, line, mva }) {
                 Fate::Scored => is_scored = true,
                 Fate::NoOutcome => {}
