@@ -59,8 +59,9 @@ impl Stage for NeuralForecast {
     }
 
     fn carry_over(state: &mut Self::State, shard: Shard, edit: &Edit) {
-        if edit.has_new_model {
-            *state = Self::start(&edit.engine, shard);
+        match &edit.rewiring {
+            Some(rewiring) => network(&edit.engine).rewire(state, rewiring, &edit.change),
+            None => *state = Self::start(&edit.engine, shard),
         }
         let carried = |(index, line)| {
             let mut memory = state.entry(index);

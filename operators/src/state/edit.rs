@@ -4,6 +4,7 @@ use std::fmt::Display;
 use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatcher, Policy};
+use ampstream_forecast::Rewiring;
 use ampstream_grid::{GridChange, Renumbering};
 use ampstream_thermal::Rater;
 
@@ -23,6 +24,8 @@ pub struct Edit {
     pub(crate) has_new_wind_model: bool,
     /// The island of each bus of the earlier grid, if a policy needs them.
     pub(crate) islands_before: Option<Vec<usize>>,
+    /// There is none unless the same network goes on forecasting.
+    pub(crate) rewiring: Option<Rewiring>,
     rater_before: Rater,
     differences: Differences,
 }
@@ -55,11 +58,20 @@ impl Edit {
         change.unaltered_lines = (change.unaltered_lines)
             .filtered(|was, is| engine.rater.rates_alike(is, &rater_before, was));
 
+        let has_new_model = before.model != now.model;
+        let rewiring = match &engine.method {
+            Method::Neural(forecaster) if !has_new_model => {
+                Some(forecaster.rewiring(grid, &change))
+            }
+            _ => None,
+        };
+
         let mut edit = Self {
             change,
             before: before.clone(),
             engine: engine.clone(),
-            has_new_model: before.model != now.model,
+            has_new_model,
+            rewiring,
             has_new_wind_model: before.wind_model != now.wind_model,
             islands_before,
             rater_before,

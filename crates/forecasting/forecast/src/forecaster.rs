@@ -1,6 +1,7 @@
 //! Applies a model to a grid, hour by hour.
 
 use std::array;
+use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -38,10 +39,10 @@ use crate::{Model, ModelError, ScalerState, ShardState, Signal};
 /// ```
 #[derive(Debug)]
 pub struct Forecaster {
-    model: Arc<Model>,
-    calendar: Calendar,
-    lines: Vec<Line>,
-    graph: Graph,
+    pub(crate) model: Arc<Model>,
+    pub(crate) calendar: Calendar,
+    pub(crate) lines: Vec<Line>,
+    pub(crate) graph: Graph,
 }
 
 impl Forecaster {
@@ -83,7 +84,8 @@ impl Forecaster {
     /// If the grid has no such lines.
     pub fn shard_state(&self, lines: Range<usize>) -> ShardState {
         let values = vec![0.0; self.lines[lines.clone()].len() * self.model.layout().state_size];
-        ShardState { deratings: vec![1.0; lines.len()], lines, reached: None, values }
+        let (deratings, neighbours) = (vec![1.0; lines.len()], vec![Vec::new(); lines.len()]);
+        ShardState { deratings, neighbours, lines, reached: None, values }
     }
 
     /// Carries a shard through one hour. It must be given every signal, in order.
@@ -94,7 +96,7 @@ impl Forecaster {
                 first_line: state.lines.start,
                 lines: &signal.lines[state.lines.clone()],
                 corridors: &signal.corridors,
-                neighbours: self.graph.neighbours(state.lines.clone()),
+                neighbours: &self.neighbours(state),
                 solar_hour: &self.graph.solar_hours(state.lines.clone(), signal.time),
                 state: &state.values,
             };
@@ -125,6 +127,18 @@ impl Forecaster {
             }
         }
         Ok(RatingForecast { issued, hours, mva })
+    }
+
+    /// The graph's neighbours of a shard's lines, but for those that have their own.
+    fn neighbours(&self, state: &ShardState) -> Cow<'_, [i32]> {
+        if state.neighbours.iter().all(Vec::is_empty) {
+            return self.graph.neighbours(state.lines.clone()).into();
+        }
+        let lines = state.neighbours.iter().zip(state.lines.clone());
+        let slots = lines.flat_map(|(own, line)| {
+            if own.is_empty() { self.graph.neighbours(line..line + 1) } else { own }
+        });
+        slots.copied().collect()
     }
 }
 

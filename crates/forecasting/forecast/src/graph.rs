@@ -60,6 +60,10 @@ impl Graph {
         }
     }
 
+    pub fn corridors(&self) -> usize {
+        self.corridor.iter().max().map_or(0, |last| last + 1)
+    }
+
     pub fn neighbours(&self, lines: Range<usize>) -> &[i32] {
         &self.neighbours[lines.start * self.slots_per_line..lines.end * self.slots_per_line]
     }

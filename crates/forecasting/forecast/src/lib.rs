@@ -11,6 +11,7 @@ mod forecaster;
 mod graph;
 mod model;
 mod nearby;
+mod rewiring;
 mod scaler;
 mod shard;
 
@@ -20,6 +21,7 @@ pub use error::ModelError;
 pub use estimator::{Estimator, EstimatorState};
 pub use forecaster::Forecaster;
 pub use model::Model;
+pub use rewiring::Rewiring;
 pub use scaler::{ScalerState, Signal};
 pub use shard::{LineMemory, ShardState};
 

@@ -17,6 +17,8 @@ pub struct ShardState {
     pub(crate) values: Vec<f32>,
     /// By line, the factor on its forecasts. It is 1 once the model has seen a rating of the line.
     pub(crate) deratings: Vec<f32>,
+    /// By line, the neighbours that it has kept from an earlier grid, or none if they are the graph's.
+    pub(crate) neighbours: Vec<Vec<i32>>,
 }
 
 /// What the model remembers of one line.
@@ -26,6 +28,7 @@ pub struct LineMemory {
     reached: Option<Time>,
     values: Vec<f32>,
     derating: f32,
+    neighbours: Vec<i32>,
 }
 
 impl LineMemory {
@@ -51,12 +54,14 @@ impl ByAsset for ShardState {
 
     fn entry(&self, index: usize) -> LineMemory {
         let values = self.values.iter().skip(index).step_by(self.lines.len()).copied().collect();
-        LineMemory { reached: self.reached, values, derating: self.deratings[index] }
+        let (derating, neighbours) = (self.deratings[index], self.neighbours[index].clone());
+        LineMemory { reached: self.reached, values, derating, neighbours }
     }
 
     fn set_entries(&mut self, lines: Vec<LineMemory>) {
         self.reached = lines.iter().find_map(|line| line.reached);
         self.deratings = lines.iter().map(|line| line.derating).collect();
+        self.neighbours = lines.iter().map(|line| line.neighbours.clone()).collect();
         let rows = lines.iter().map(|line| line.values.len()).max().unwrap_or_default();
         let row = |row| lines.iter().filter_map(move |line| line.values.get(row));
         self.values = (0..rows).flat_map(row).copied().collect();

@@ -28,7 +28,7 @@ impl Shard {
         let count = self.lines.len();
         let line = |index| {
             let values = self.values.iter().skip(index).step_by(count).copied().collect();
-            LineMemory { reached: self.reached, values, derating: 1.0 }
+            LineMemory { reached: self.reached, values, derating: 1.0, neighbours: Vec::new() }
         };
         (0..count).map(line).collect()
     }
@@ -54,7 +54,9 @@ shapes! {
     pub(super) struct Scaler { lines: Vec<LineScale> }
     struct LineScale { lowest: Option<f64>, hours: f64, mean: f64, squares: f64 }
     pub(super) struct Shard { lines: Range<usize>, reached: Option<Time>, values: Vec<f32> }
-    struct LineMemory { reached: Option<Time>, values: Vec<f32>, derating: f32 }
+    struct LineMemory {
+        reached: Option<Time>, values: Vec<f32>, derating: f32, neighbours: Vec<i32>,
+    }
     pub(super) struct Issue { forecast: RatingForecast, plan: Option<TimeRange> }
 
     pub(super) struct Blender {
