@@ -1,6 +1,7 @@
 """A run that is stopped, and resumed with another grid, model or policy."""
 
-import json
+import html
+import re
 import shutil
 from itertools import cycle, product
 
@@ -8,7 +9,7 @@ import case_edits as edits
 import pandas as pd
 import pytest
 from harness import ALL_KEYS, add_settings, ampstream, assert_same_rows, replay, synthetic_case
-from live_harness import assert_follow_schema
+from live_harness import assert_follow_schema, assert_same_results
 
 DAY, HOUR = pd.Timedelta(days=1), pd.Timedelta(hours=1)
 POLICIES = ["q05", "static", "cost-optimal", "oracle"]
@@ -39,7 +40,6 @@ class Interrupted:
         period = f"--from={self.stop.isoformat()}", f"--to={self.end.isoformat()}"
         self.broker.publish(self.case, *period)
         self.run(self.case, self.end, *(args or options()))
-        assert self.broker.read("out.alerts")
         for name, rows in self.first.items():
             assert_same_rows(self.service.table(name)[: len(rows)], rows)
             assert not self.service.table(name).duplicated(ALL_KEYS[name]).any(), name
@@ -92,7 +92,7 @@ def add_bus_and_line(case):
 
 
 def add_station(case):
-    edits.add(case, "stations", "S0", lat=38.4, lon=-98.8)
+    edits.add(case, "stations", "S0", lat=41.5, lon=-98.8)
 
 
 def reroute(case):
@@ -174,5 +174,249 @@ def test_an_edited_run_has_each_row_once_and_keeps_its_forecasts(
     issued = [it.sorted("forecasts") for it in (run.service, unedited)]
     assert_same_rows(*(rows[rows.issued < run.stop] for rows in issued))
     if touched is not None:
-        error = (run.q05_over(unedited, but=touched) - 1).abs()
-        print(name, error.mean(), error.quantile(0.99), error.max())
+        assert (run.q05_over(unedited, but=touched) - 1).abs().max() < 0.02
+
+    ampstream("report", run.service.folder)
+    assert html.escape(said) in (run.service.folder / "report.html").read_text()
+    exported = ampstream("export", "openmetrics", run.service.folder).stdout
+    lines = {line for case in (run.before, run.case) for line in edits.read(case, "lines").index}
+    assert set(re.findall(r'ampstream_line_rating_mva\{line="(\w+)"', exported)) == lines
+
+
+def test_a_weaker_conductor_keeps_no_rating_or_forecast_of_the_old(interrupted, tmp_path):
+    run = interrupted().begin()
+    edits.edit(run.case, "lines", "L8", conductor="linnet")
+    run.resume()
+
+    always = replay(run.case, tmp_path / "always", *options())
+    ratings = [it.sorted("ratings").query("line == 'L8'") for it in (run.service, always)]
+    before, after = (
+        ratings[0][when] for when in (ratings[0].time < run.stop, ratings[0].time >= run.stop)
+    )
+    assert after.mva.max() < before.mva.min()
+    assert_same_rows(after, ratings[1][ratings[1].time.between(run.stop, run.end, "left")])
+    for name, column in [("forecasts", "q05"), ("rating_series", "mva")]:
+        issued = run.service.table(name).query("line == 'L8' and issued >= @run.stop")
+        both = issued.merge(after[["time", "mva"]], on="time", suffixes=("", "_true"))
+        assert (both[column] > both.get("mva_true", both.mva)).mean() < 0.1, name
+        assert issued[column].max() < after.mva.max(), name
+    emergencies = run.service.table("emergency_ratings").query("line == 'L8' and time >= @run.stop")
+    assert emergencies.mva.max() < before.mva.min()
+
+
+def test_a_fallback_is_held_under_the_last_rating_of_a_line_that_is_now_weaker(
+    interrupted, case, start
+):
+    """The line was measured at a third of its static rating, and then its sensor fell silent."""
+    edits.edit(case, "lines", "L8", conductor="drake", bundle=2)
+    for table in ["stations.csv", "weather.parquet", "weather_forecast.parquet"]:
+        (case / table).unlink()
+    times = pd.date_range(start, periods=48, freq="h")
+    pd.DataFrame({"time": times, "L8": 380.0}).to_csv(case / "ratings.csv", index=False)
+    run = interrupted(2 * DAY, case, 2 * DAY + 6 * HOUR).begin()
+    edits.edit(run.case, "lines", "L8", bundle=1)
+    run.resume()
+
+    ratings = run.service.table("ratings").query("line == 'L8' and time >= @run.stop")
+    assert list(ratings.mva) == pytest.approx([190.0] * 6)
+
+
+def test_a_new_line_starts_no_bolder_than_on_a_new_grid(interrupted, tmp_path):
+    run = interrupted().begin()
+    add_bus_and_line(run.case)
+    run.resume()
+
+    first = run.service.table("forecasts").query("line == 'L0'").head(48)
+    fresh = replay(run.case, tmp_path / "fresh").table("forecasts").query("line == 'L0'").head(48)
+    assert first.issued.iloc[0] == run.stop
+    assert (first.q05.to_numpy() <= fresh.q05.to_numpy() * 1.0001).all()
+    assert first.q05.min() > 0
+
+
+def test_the_report_and_the_export_use_the_static_rating_of_the_time(interrupted):
+    run = interrupted(2 * DAY, end=3 * DAY).begin()
+    edits.edit(run.case, "lines", "L1", static_mva=110)
+    run.resume()
+
+    exported = ampstream("export", "openmetrics", run.service.folder).stdout
+    samples = re.findall(r'ampstream_line_static_rating_mva\{line="L1"\} (\S+)', exported)
+    assert [float(mva) for mva in samples] == [220] * 48 + [110] * 24
+
+
+def test_the_summary_keeps_what_a_removed_line_has_scored(interrupted):
+    run = interrupted(2 * DAY, end=2 * DAY + HOUR).begin()
+    for line in ["L3", "L7", "L9"]:
+        edits.remove(run.case, "lines", line)
+    run.resume()
+
+    issued = run.service.table("forecasts")
+    day_ahead = issued[issued.time - issued.issued < DAY]
+    both = day_ahead.merge(run.service.table("ratings"), on=["time", "line"])
+    exceedance = run.service.summary["forecasts"]["exceedance"]["q50"]
+    assert exceedance == pytest.approx((both.q50 > both.mva).mean())
+
+
+def test_a_new_policy_runs_by_the_schedule_in_force_until_it_has_its_own(interrupted, unedited):
+    run = interrupted(8 * DAY + 13 * HOUR).begin()
+    run.resume(*options(["q01", "static", "true-rating"]))
+
+    assert "policies added: `q01`, `true-rating`" in run.told()
+    assert "policies removed: `q05`, `cost-optimal`, `oracle`" in run.told()
+    hours = run.service.table("costs").groupby("policy").time.agg(["min", "max", "size"])
+    assert (
+        list(hours.loc["q01"]) == list(hours.loc["true-rating"]) == [run.stop, run.end - HOUR, 59]
+    )
+    assert list(hours.loc["q05"]) == [run.start, run.stop - HOUR, 8 * 24 + 13]
+    assert {it["policy"]: it["hours"] for it in run.service.summary["policies"]} == dict(
+        hours["size"]
+    )
+
+    def rows(run, policy, start, end):
+        rows = run.sorted("dispatch").query("policy == @policy and @start <= time < @end")
+        return rows.drop(columns="policy")
+
+    rest_of_day = run.stop, run.start + 9 * DAY
+    assert_same_rows(rows(run.service, "q01", *rest_of_day), rows(unedited, "q05", *rest_of_day))
+    assert_same_rows(*(rows(it, "static", run.start, run.end) for it in (run.service, unedited)))
+    assert (run.q05_over(unedited) == 1).all()
+    ampstream("report", run.service.folder)
+    assert "ran for different hours" in (run.service.folder / "report.html").read_text()
+
+
+def test_a_new_model_is_shown_the_last_week_and_keeps_its_caution(
+    interrupted, unedited, other_model
+):
+    run = interrupted().begin()
+    run.resume(*options(), "--model", other_model)
+
+    assert "the rating model changed" in run.told()
+    shares = run.q05_over(unedited)
+    print("model", shares.describe())
+    assert shares.min() > 0.6
+    assert shares.mean() < 1
+
+
+def test_a_run_goes_from_the_network_to_a_conditional_model_and_back(
+    interrupted, small_case, tmp_path
+):
+    run = interrupted(10 * DAY, end=11 * DAY).begin()
+    ampstream(
+        "conditional", small_case, f"--before={run.stop.isoformat()}", "--out", tmp_path / "fit"
+    )
+    conditional = [*options(), "--model", tmp_path / "fit" / "conditional.json"]
+    run.resume(*conditional)
+    always = replay(small_case, tmp_path / "always", *conditional, "--no-calibration")
+    assert run.q05_over(always).between(0.6, 1.0001).all()
+    assert "`forecast` is no longer run" in run.told()
+
+    edits.edit(run.case, "lines", "L8", max_temp_c=60)
+    run.stop, run.end = run.end, run.end + DAY
+    run.run(run.case, run.end, *conditional, status=2)
+    assert "`L8` had another conductor or route" in run.service.log
+    run.resume()
+    run.assert_a_row_for_each("ratings", "lines")
+
+
+@pytest.fixture(scope="module")
+def with_cable(tmp_path_factory):
+    """A case whose cable starts cold, so that a loss of its state would show, and its replay."""
+    folder = tmp_path_factory.mktemp("cable")
+    case = synthetic_case(folder, days=4, with_cable=True)
+    with (case / "case.toml").open("a") as settings:
+        settings.write('\n[cables]\nstart = "cold"\n')
+    return case, replay(case, folder / "run", "--policy=static")
+
+
+def add_cable(case):
+    edits.add(case, "cables", "first", design="dc320-al", depth_m=1, soil_w_per_m_k=1, ambient_c=20)
+
+
+def replace_cable(case):
+    add_cable(case)
+    edits.edit(case, "farms", "bank", cable="first")
+    edits.remove(case, "cables", "export")
+
+
+def heat(run, cable="export"):
+    rows = run.table("cable_states").query("cable == @cable and strategy == 'predictive'")
+    return rows.set_index("time").conductor_c
+
+
+@pytest.mark.parametrize(
+    ("change", "said", "within_k"),
+    [
+        (add_cable, "cables added: `first`", 0),
+        (lambda case: edits.edit(case, "cables", "export", length_km=80), "(length_km)", 0),
+        (lambda case: edits.edit(case, "cables", "export", depth_m=3), "(burial.depth_m)", 0.5),
+        (
+            lambda case: edits.configure(case, "[cables]", '[cables]\nladder = "four-node"'),
+            "ladder",
+            4,
+        ),
+    ],
+    ids=["add", "length", "depth", "ladder"],
+)
+def test_a_cable_keeps_its_heat(interrupted, with_cable, change, said, within_k):
+    case, unedited = with_cable
+    run = interrupted(3 * DAY, case, 3 * DAY + 3 * HOUR).begin("--policy=static")
+    change(run.case)
+    run.resume("--policy=static")
+
+    assert said in run.told()
+    ours, theirs = (heat(it)[run.stop : run.end - HOUR] for it in (run.service, unedited))
+    print(said, ours, theirs)
+    assert theirs.min() > 20 + 2 * within_k
+    assert list(ours) == pytest.approx(list(theirs), abs=within_k)
+
+
+def test_a_removed_cable_stays_in_the_summary_and_the_report(interrupted, with_cable):
+    run = interrupted(DAY, with_cable[0], DAY + 3 * HOUR).begin("--policy=static")
+    exported = run.service.summary["cables"]
+    replace_cable(run.case)
+    run.resume("--policy=static")
+
+    assert "farms edited: `bank` (cable)" in run.told()
+    assert (len(heat(run.service)), len(heat(run.service, "first"))) == (24, 3)
+    assert run.service.summary["cables"][1:] == exported
+    ampstream("report", run.service.folder)
+    assert "Cable export" in (run.service.folder / "report.html").read_text()
+    assert 'cable="export"' in ampstream("export", "openmetrics", run.service.folder).stdout
+
+
+def rename_everything(case):
+    for table in ["lines", "generators"]:
+        edits.rewrite(case, table, lambda rows: rows.rename(index=lambda name: f"new {name}"))
+
+
+@pytest.mark.parametrize(
+    ("change", "args", "cause"),
+    [
+        (lambda case: add_settings(case, "step_minutes = 30"), [], "step (60 minutes, not 30"),
+        (lambda case: edits.configure(case, "America/Chicago", "UTC"), [], "another time zone"),
+        (lambda case: None, ["--topic-prefix=other"], "another topic prefix"),
+        (rename_everything, [], "no line, cable or generator of this one"),
+    ],
+    ids=["step", "zone", "prefix", "grid"],
+)
+def test_what_cannot_be_carried_over_is_refused_and_left_alone(interrupted, change, args, cause):
+    run = interrupted(DAY, end=2 * DAY).begin()
+    files = [*run.service.state.iterdir(), *run.service.folder.glob("*.json")]
+    before = {path: path.read_bytes() for path in files}
+    change(run.case)
+    run.run(run.case, run.end, *options(), *args, status=2)
+    assert cause in run.service.log
+    assert before == {path: path.read_bytes() for path in files}
+
+
+def test_an_edit_by_mistake_is_undone_with_the_checkpoint_from_before(interrupted, unedited):
+    run = interrupted(3 * DAY, end=5 * DAY).begin()
+    edits.remove(run.case, "lines", "L3")
+    run.broker.publish(run.before, f"--from={run.stop.isoformat()}")
+    run.run(run.case, run.stop + DAY, *options())
+
+    for checkpoint in run.service.checkpoints():
+        checkpoint.unlink()
+    state = run.service.state
+    (state / "before-change-0000000000").rename(state / "checkpoint-0000000000")
+    run.run(run.before, pd.Timestamp(unedited.summary["to"]), *options())
+    assert_same_results(run.service, unedited)

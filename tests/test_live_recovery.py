@@ -64,14 +64,6 @@ def test_what_does_not_belong_together_is_refused_and_left_alone(run_to, case, s
     run_to(2)
     rows = service.table("ratings")
 
-    run_to(3, "--policy=q10", status=2)
-    assert "another set of policies" in service.log
-
-    lines = pd.read_csv(case / "lines.csv")
-    lines.assign(static_mva=lines.static_mva + 1).to_csv(case / "lines.csv", index=False)
-    run_to(3, case=case, status=2)
-    assert "another grid" in service.log
-
     assert (
         "not from a replay" in ampstream("replay", case, "--out", service.folder, status=2).stderr
     )
@@ -85,12 +77,6 @@ def test_what_does_not_belong_together_is_refused_and_left_alone(run_to, case, s
     run_to(3, status=2)
     assert "does not belong to the state" in service.log
     assert service.table("ratings").equals(rows)
-
-
-def test_a_checkpoint_of_another_model_is_refused(run_to, other_model, service):
-    run_to(1)
-    run_to(2, "--model", other_model, status=2)
-    assert "another model" in service.log
 
 
 def test_a_second_process_on_the_same_state_is_refused(small_case, service):

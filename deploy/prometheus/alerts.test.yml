@@ -22,6 +22,7 @@ tests:
       - {series: 'ampstream_alerts_active{kind="solve-not-optimal"}', values: 0 0 0 1 0 0}
       - {series: 'ampstream_alerts_active{kind="insecure"}', values: 0 0 0 1 0 0}
       - {series: 'ampstream_alerts_active{kind="exceedance-drift"}', values: 0 0 0 0 1 0}
+      - {series: 'ampstream_alerts_active{kind="case-changed"}', values: 1 0 0 0 0 0}
     alert_rule_test:
       - alertname: CableOverLimit
         eval_time: 1m
@@ -49,6 +50,12 @@ tests:
           - exp_labels: {severity: warning, kind: exceedance-drift}
             exp_annotations: {summary: "A low quantile is exceeded far more, or far less, often than it states."}
       - {alertname: RiskDrifted, eval_time: 5m}
+      - alertname: CaseChanged
+        eval_time: 0m
+        exp_alerts:
+          - exp_labels: {severity: info, kind: case-changed}
+            exp_annotations: {summary: "The engine has resumed with another case, model or policy. Its log says what changed."}
+      - {alertname: CaseChanged, eval_time: 1m}
 
   - name: a few fallbacks pass, and many do not
     interval: 1m

@@ -63,6 +63,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Input is missing: {{ $labels.kind }}."
+      - alert: CaseChanged
+        expr: ampstream_alerts_active{kind="case-changed"} > 0
+        labels: {severity: info}
+        annotations:
+          summary: The engine has resumed with another case, model or policy. Its log says what changed.
       - alert: InputSetAside
         expr: increase(ampstream_dead_letters_total[15m]) > 0
         labels: {severity: warning}

@@ -3,6 +3,7 @@
 //! Every scenario runs on one, two and three workers, and once more with snapshots and restarts
 //! on changing numbers of workers.
 
+mod edits;
 mod sequential;
 
 use std::collections::BTreeMap;

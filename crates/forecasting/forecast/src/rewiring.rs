@@ -45,7 +45,8 @@ impl Forecaster {
                 own.clear();
                 continue;
             };
-            let had = if own.is_empty() { rewiring.before.neighbours(was..was + 1) } else { &own[..] };
+            let had =
+                if own.is_empty() { rewiring.before.neighbours(was..was + 1) } else { &own[..] };
             let drawn = self.graph.neighbours(line..line + 1);
             let mut slots = Vec::with_capacity(drawn.len());
             for (had, drawn) in had.chunks(width).zip(drawn.chunks(width)) {

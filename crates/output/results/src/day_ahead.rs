@@ -7,6 +7,7 @@ use ampstream_case::Case;
 use ampstream_grid::{Calendar, Quantile, Time, TimeRange};
 use ampstream_interconnector::Interval;
 
+use crate::change::Change;
 use crate::lines::is_actual;
 use crate::{Row, Table, reader};
 
@@ -16,6 +17,8 @@ pub struct Gates<'a> {
     pub calendar: &'a Calendar,
     /// How long before each of them its gate closed.
     pub gate_closure_h: u32,
+    /// The edits of a live run, before each of which that may have been otherwise.
+    pub changes: &'a [Change],
 }
 
 impl Gates<'_> {
@@ -42,7 +45,18 @@ impl Gates<'_> {
 
     /// The gate closure for the day that holds `time`.
     fn before(&self, time: Time) -> Time {
-        self.calendar.day(time).start.plus_hours(-i64::from(self.gate_closure_h))
+        let gate = |hours: u32| self.calendar.day(time).start.plus_hours(-i64::from(hours));
+        // An earlier gate that had already passed closed with the first hour after the edit.
+        let mut since = Time::PLAUSIBLE.start;
+        for change in self.changes {
+            let Ok(edited) = self.calendar.parse(&change.time) else { continue };
+            let closed = gate(change.earlier_gate_closure_h).max(since);
+            if closed < edited {
+                return closed;
+            }
+            since = self.calendar.hour(edited.plus_s(-1)).end;
+        }
+        gate(self.gate_closure_h).max(since)
     }
 }
 
@@ -62,7 +76,11 @@ pub fn intervals(
         }
     })?;
 
-    let gates = Gates { calendar: &case.calendar, gate_closure_h: case.settings.gate_closure_h };
+    let gates = Gates {
+        calendar: &case.calendar,
+        gate_closure_h: case.settings.gate_closure_h,
+        changes: &[],
+    };
     let mut levels = [Quantile::Q50; Quantile::COUNT];
     Quantile::all().for_each(|quantile| levels[quantile.index()] = quantile);
     let mut hours = BTreeMap::new();
@@ -83,4 +101,23 @@ pub fn intervals(
         }));
     }
     Ok(intervals)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_day_has_the_gate_that_was_in_force() {
+        let calendar = Calendar::new("UTC", 30).unwrap();
+        let at = |text| calendar.parse(text).unwrap();
+        let changes = [Change {
+            time: "2024-05-02T14:30Z".into(),
+            what: Vec::new(),
+            earlier_gate_closure_h: 0,
+        }];
+        let gates = Gates { calendar: &calendar, gate_closure_h: 12, changes: &changes };
+        let closed = ["2024-05-02", "2024-05-03", "2024-05-04"].map(|day| gates.before(at(day)));
+        assert_eq!(closed, ["2024-05-02", "2024-05-02T15:00", "2024-05-03T12:00"].map(at));
+    }
 }

@@ -3,6 +3,7 @@
 //! This crate serves ampstream's own commands, and may change in any release. A program reads
 //! results through the `ampstream` crate.
 
+mod change;
 mod comparison;
 pub mod day_ahead;
 pub mod disk;

@@ -71,11 +71,11 @@ impl Lines {
         }
         layout.lines.iter().for_each(|line| _ = lines.push(line.clone()));
         folder.read(Table::Ratings, ["line", "source"], ["mva"], |row| {
-            let Row { texts: [id, source], numbers: [mva], .. } = row;
+            let Row { time, texts: [id, source], numbers: [mva], .. } = row;
             let named = || LineLayout::named(id);
             let number = lines.number(id).unwrap_or_else(|| lines.push(named()));
             let line = &mut lines.records[number];
-            let Some(static_mva) = line.layout.static_mva else { return };
+            let Some(static_mva) = line.layout.static_mva_at(time) else { return };
             line.gain.add(mva / static_mva - 1.0);
             if is_actual(source) {
                 line.static_exceedance.add(static_mva > mva);

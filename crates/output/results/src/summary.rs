@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use ampstream_cable::Strategy;
-use ampstream_case::Settings;
 use ampstream_dispatch::{Outcome, Policy};
-use ampstream_grid::{Quantile, Source, Time, TimeRange};
+use ampstream_grid::{Quantile, Source, TimeRange};
 use ampstream_operators::setup::ModelFacts;
 use ampstream_operators::setup::Setup;
 use ampstream_scores::{CostScore, Subject};
 use serde::{Deserialize, Serialize};
 
 use super::totals::{PolicyTotals, Totals};
+pub use crate::change::Change;
 
 /// What a run covered, and what came of it.
 #[derive(Serialize, Deserialize)]
@@ -48,25 +48,6 @@ pub struct Summary {
     /// Each time that a live run resumed with another case, model or policy, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub changes: Vec<Change>,
-}
-
-/// A live run resumed with another case, model or policy.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Change {
-    /// The start of the first interval that closed after it.
-    pub time: String,
-    /// What changed, in words.
-    pub what: Vec<String>,
-    /// How many hours before midnight a day was scheduled until then.
-    pub earlier_gate_closure_h: u32,
-}
-
-impl Change {
-    /// A change at `time`, from a case with these settings.
-    pub fn new(time: Time, what: Vec<String>, before: &Settings) -> Self {
-        Self { time: time.to_string(), what, earlier_gate_closure_h: before.gate_closure_h }
-    }
 }
 
 /// A time range, in RFC 3339.

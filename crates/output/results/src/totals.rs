@@ -9,7 +9,7 @@ use ampstream_operators::Engine;
 use ampstream_scores::{CostRate, Subject, Tally};
 use serde::{Deserialize, Serialize};
 
-use crate::summary::Change;
+use crate::change::Change;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Totals {

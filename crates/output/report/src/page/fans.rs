@@ -137,7 +137,7 @@ impl Fans {
             }
             let promised_mva = promises.get(&hour).map(|lines| f64::from(lines[line]));
             let Some(promised_mva) = promised_mva.filter(|mva| !mva.is_nan()) else { return };
-            if let Some(static_mva) = lines.records[line].layout.static_mva {
+            if let Some(static_mva) = lines.records[line].layout.static_mva_at(time) {
                 self.gain.add(promised_mva / static_mva - 1.0);
             }
             if is_actual {

@@ -59,6 +59,7 @@ pub fn render(folder: &Folder, layout: &Layout, chosen: &[String]) -> anyhow::Re
         "forecast_gain": fans.gain,
         "binding_exceedance": planned::binding_exceedance(folder, &lines)?,
         "has_revisions": folder.has(Table::Revisions),
+        "changes": summary.changes,
         "has_fans": !fans.shown.is_empty(),
         "has_lines": !lines.records.is_empty(),
         "flags": summary.flags().collect::<Vec<_>>(),

@@ -23,7 +23,9 @@ pub fn forecasts<const LEVELS: usize>(
         return Ok(());
     }
     let hours = Hours::of(folder);
-    let gates = Gates { calendar: &folder.calendar, gate_closure_h: folder.summary.gate_closure_h };
+    let Folder { calendar, summary, .. } = folder;
+    let gates =
+        Gates { calendar, gate_closure_h: summary.gate_closure_h, changes: &summary.changes };
     gates.forecasts(
         &folder.path,
         levels,

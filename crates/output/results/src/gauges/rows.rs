@@ -16,14 +16,30 @@ pub(crate) struct Rows<'a> {
     pub calendar: &'a Calendar,
     /// The intervals that they close.
     pub closed: TimeRange,
-    /// The static rating of each line that has series of its own.
-    pub lines: HashMap<&'a str, f64>,
+    /// The lines that have series of their own.
+    pub lines: HashMap<&'a str, StaticRating<'a>>,
     pub cables: HashMap<&'a str, Limits>,
 }
 
 enum Origin<'a> {
     Fresh(&'a Due<'a>),
     Stored(&'a Folder),
+}
+
+/// Of a line.
+pub(crate) enum StaticRating<'a> {
+    Present(f64),
+    Stored(&'a LineLayout),
+}
+
+impl StaticRating<'_> {
+    /// It is NaN if it is not known.
+    pub fn mva_at(&self, time: Time) -> f64 {
+        match self {
+            Self::Present(mva) => *mva,
+            Self::Stored(line) => line.static_mva_at(time).unwrap_or(f64::NAN),
+        }
+    }
 }
 
 /// Of a cable.
@@ -35,7 +51,9 @@ pub(crate) struct Limits {
 impl<'a> Rows<'a> {
     pub(super) fn fresh(due: &'a Due<'a>, shown: impl Iterator<Item = usize>) -> Self {
         let (engine, grid) = (due.engine, &due.engine.grid);
-        let lines = shown.map(|line| (&*grid.lines[line].id, grid.lines[line].static_mva));
+        let lines = shown.map(|line| {
+            (&*grid.lines[line].id, StaticRating::Present(grid.lines[line].static_mva))
+        });
         let cables = grid.cables.iter().zip(&engine.connections).map(|(cable, connection)| {
             let static_mw = connection.static_mw();
             (&*cable.id, Limits { static_mw, max_conductor_c: cable.max_conductor_c })
@@ -57,7 +75,7 @@ impl<'a> Rows<'a> {
         layout: &Layout,
         shown: impl Iterator<Item = &'a LineLayout>,
     ) -> Self {
-        let lines = shown.map(|line| (&*line.line, line.static_mva.unwrap_or(f64::NAN)));
+        let lines = shown.map(|line| (&*line.line, StaticRating::Stored(line)));
         let cables = folder.summary.cables.iter().map(|cable| {
             let max_conductor_c =
                 layout.cable(&cable.cable).map_or(f64::NAN, |of| of.max_conductor_c);

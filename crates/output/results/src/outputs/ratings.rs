@@ -45,9 +45,9 @@ fn show(rows: &Rows<'_>, board: &mut dyn Board) -> anyhow::Result<()> {
         if let Some(source) = Source::ALL.iter().position(|known| known.name() == source) {
             counts.entry(time).or_default()[source] += 1.0;
         }
-        if let Some(&static_mva) = rows.lines.get(line) {
+        if let Some(static_rating) = rows.lines.get(line) {
             board.set(LINE_RATING, &[line], time, mva);
-            board.set(LINE_STATIC_RATING, &[line], time, static_mva);
+            board.set(LINE_STATIC_RATING, &[line], time, static_rating.mva_at(time));
         }
     })?;
     for (time, counts) in counts {
