@@ -131,7 +131,18 @@ pub(crate) struct LocalWorker {
     pub transfer: StateTransfer,
     worker: Worker,
     idle_task: IdleTask,
-    failure: Arc<OnceLock<String>>,
+    failure: FailureOnPanic,
+}
+
+/// The run's failure, which a panic sets too, since the other workers would wait for ever.
+struct FailureOnPanic(Arc<OnceLock<String>>);
+
+impl Drop for FailureOnPanic {
+    fn drop(&mut self) {
+        if std::thread::panicking() {
+            self.0.get_or_init(|| "a worker failed".into());
+        }
+    }
 }
 
 impl LocalWorker {
@@ -143,7 +154,7 @@ impl LocalWorker {
             Collector::new(wire(Timed::from_stream(ticks.to_stream(scope)), &cx))
         });
         let transfer = worker.dataflow(|scope| StateTransfer::new(scope, &cx));
-        Self { ticks, collector, transfer, worker, idle_task, failure: cx.failure }
+        Self { ticks, collector, transfer, worker, idle_task, failure: FailureOnPanic(cx.failure) }
     }
 
     pub(crate) fn work_until<T>(
@@ -151,7 +162,7 @@ impl LocalWorker {
         mut done: impl FnMut(&mut Self) -> Option<T>,
     ) -> Result<T, FlowError> {
         loop {
-            check(&self.failure)?;
+            check(&self.failure.0)?;
             if let Some(value) = done(self) {
                 return Ok(value);
             }
@@ -164,7 +175,7 @@ impl LocalWorker {
         let Self { ticks, transfer, mut worker, idle_task, failure, .. } = self;
         drop((ticks, transfer));
         while step(&mut worker, &idle_task) {
-            check(&failure)?;
+            check(&failure.0)?;
         }
         Ok(())
     }

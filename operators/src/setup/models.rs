@@ -9,6 +9,7 @@ use ampstream_case::Case;
 use ampstream_conditional::{ConditionalForecaster, ConditionalModel};
 use ampstream_forecast::{Device, Forecaster, Model, ModelError};
 use ampstream_grid::TimeRange;
+use ampstream_runtime::network_checksum;
 use ampstream_wind::{WindError, WindModel};
 
 use super::identity::checksum;
@@ -28,6 +29,8 @@ pub struct ModelFacts {
     pub runtime: String,
     /// Of its file.
     pub checksum: String,
+    /// Of the network in that file, if there is one.
+    pub(crate) network: Option<u32>,
 }
 
 impl ModelFacts {
@@ -71,6 +74,7 @@ fn neural(
         training_period: card.training_period,
         runtime: model.runtime().to_owned(),
         checksum: checksum(model.bytes()),
+        network: network_checksum(model.bytes()),
     };
     let forecaster = Forecaster::new(&case.grid, &case.calendar, Arc::new(model))?;
     Ok((Method::Neural(Arc::new(forecaster)), facts))
@@ -86,6 +90,7 @@ fn conditional(path: &Path, case: &Case) -> Result<(Method, ModelFacts), Box<dyn
         training_period: model.training_period,
         runtime: "ampstream".into(),
         checksum: checksum(&json),
+        network: None,
     };
     Ok((Method::Conditional(Arc::new(forecaster)), facts))
 }
@@ -110,6 +115,7 @@ pub(super) fn load_wind(
         training_period: card.training_period,
         runtime: model.runtime().to_owned(),
         checksum: checksum(model.bytes()),
+        network: network_checksum(model.bytes()),
     };
     Ok((Arc::new(model), facts))
 }

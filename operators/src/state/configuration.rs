@@ -15,14 +15,38 @@ pub struct Configuration {
     pub grid: Grid,
     /// Those of `case.toml`.
     pub settings: Settings,
-    /// The name and checksum of the rating model.
-    pub model: String,
-    /// The same of the wind model, if one is loaded.
-    pub wind_model: Option<String>,
+    /// The rating model.
+    pub model: ModelId,
+    /// The wind model, if one is loaded.
+    pub wind_model: Option<ModelId>,
     /// The policies that are dispatched.
     pub policies: Vec<Policy>,
     /// The one by which the grid is taken to be run.
     pub operated: Option<Policy>,
+}
+
+/// What tells a model from any other.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct ModelId {
+    pub(super) file: String,
+    network: Option<u32>,
+}
+
+impl ModelId {
+    fn of(model: &ModelFacts) -> Self {
+        Self { file: model.signature(), network: model.network }
+    }
+
+    /// One of which no more is known than its name and the checksum of its file.
+    pub fn of_file(signature: &str) -> Self {
+        Self { file: signature.into(), network: None }
+    }
+
+    /// Whether both give the same forecasts, whatever their cards say of them.
+    pub(super) fn forecasts_like(&self, other: &Self) -> bool {
+        self.file == other.file || (self.network.is_some() && self.network == other.network)
+    }
 }
 
 impl Configuration {
@@ -31,8 +55,8 @@ impl Configuration {
         Self {
             grid: case.grid.clone(),
             settings: case.settings.clone(),
-            model: model.signature(),
-            wind_model: wind_model.as_ref().map(ModelFacts::signature),
+            model: ModelId::of(model),
+            wind_model: wind_model.as_ref().map(ModelId::of),
             policies: engine.options.policies.clone(),
             operated: engine.options.operated,
         }

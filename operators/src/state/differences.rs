@@ -46,7 +46,8 @@ impl Differences {
         let wind_models = before.wind_model.as_ref().zip(now.wind_model.as_ref());
         for (kind, models) in [("rating", Some((&before.model, &now.model))), ("wind", wind_models)]
         {
-            if let Some((was, is)) = models.filter(|(was, is)| was != is) {
+            let files = models.map(|(was, is)| (&was.file, &is.file));
+            if let Some((was, is)) = files.filter(|(was, is)| was != is) {
                 let text =
                     format!("the {kind} model changed from {} to {}", quoted(was), quoted(is));
                 found.notices.push(Notice { subject: "model", text });

@@ -58,7 +58,8 @@ impl Edit {
         change.unaltered_lines = (change.unaltered_lines)
             .filtered(|was, is| engine.rater.rates_alike(is, &rater_before, was));
 
-        let has_new_model = before.model != now.model;
+        let has_new_model = !before.model.forecasts_like(&now.model);
+        let wind_models = before.wind_model.as_ref().zip(now.wind_model.as_ref());
         let rewiring = match &engine.method {
             Method::Neural(forecaster) if !has_new_model => {
                 Some(forecaster.rewiring(grid, &change))
@@ -72,7 +73,7 @@ impl Edit {
             engine: engine.clone(),
             has_new_model,
             rewiring,
-            has_new_wind_model: before.wind_model != now.wind_model,
+            has_new_wind_model: wind_models.is_some_and(|(was, is)| !was.forecasts_like(is)),
             islands_before,
             rater_before,
             differences,

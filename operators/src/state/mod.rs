@@ -17,7 +17,7 @@ mod snapshot;
 mod stage;
 mod warm_up;
 
-pub use configuration::Configuration;
+pub use configuration::{Configuration, ModelId};
 pub use edit::Edit;
 pub use encoding::{Saved, decode, encode};
 pub(crate) use filing::States;

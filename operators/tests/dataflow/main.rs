@@ -126,6 +126,18 @@ fn intervals_dispatched(results: &[Results]) -> usize {
 }
 
 #[test]
+fn a_panic_on_another_worker_ends_the_run() {
+    let scenario = Scenario::new(12, 2, |_| {});
+    let mut workers = Workers::threads(NonZeroUsize::new(2).unwrap());
+    workers.stopwatch = Arc::new(|stage, _| assert_ne!(stage, "rate"));
+    let mut flow = Flow::start(scenario.engine.clone(), workers, Snapshot::default()).unwrap();
+    for tick in &scenario.ticks[..2] {
+        flow.send(tick.clone()).unwrap();
+    }
+    assert_eq!(flow.flush().unwrap_err().to_string(), "a worker failed");
+}
+
+#[test]
 fn a_grid_of_several_shards() {
     let scenario = Scenario::new(180, 3, |_| {});
     assert!(scenario.engine.grid.lines.len() > 256);

@@ -66,6 +66,8 @@ struct Evidence {
 struct Bias {
     hours: f64,
     mva: f64,
+    /// Whether the line came with an edit, and so had no part in the trust that the weather has.
+    is_newcomer: bool,
 }
 
 impl WeatherBlender {
@@ -104,7 +106,9 @@ impl WeatherBlender {
         for lead in 0..forecast.hours.min(HOURS) {
             let Some((trust, narrowing)) = state.bands[band(lead).0].weights() else { continue };
             for (index, line) in self.lines.iter().enumerate() {
-                if let Some(claim) = state.claim(forecast, weather, index, lead) {
+                if let Some(claim) = state.claim(forecast, weather, index, lead)
+                    && (claim.seasoned || !state.biases[index].is_newcomer)
+                {
                     let median = claim.median_mva + trust * claim.pull_mva;
                     let quantiles = &mut forecast.mva[index * forecast.hours + lead];
                     let moved = quantiles.map(|mva| median + narrowing * (mva - claim.median_mva));
@@ -158,7 +162,8 @@ fn band(lead: usize) -> (usize, usize) {
 
 impl CarryOver for WeatherBlenderState {
     fn carry_over(&mut self, GridChange { unaltered_lines, .. }: &GridChange) {
-        unaltered_lines.carry(&mut self.biases);
+        let is_newcomer = !self.biases.is_empty();
+        unaltered_lines.carry_or(&mut self.biases, |_| Bias { is_newcomer, ..Bias::default() });
         let leads = self.awaited.iter_mut().flat_map(|(_, leads)| leads);
         leads.for_each(|claims| unaltered_lines.carry(claims));
     }

@@ -35,8 +35,8 @@ impl Forecaster {
         Rewiring { before: graph, corridors_now }
     }
 
-    /// Gives each unaltered line of a shard the neighbours that it had. The places of those that
-    /// are gone, and any that were empty, go to those that it would have on a new start.
+    /// Gives each unaltered line of a shard the neighbours that it had, less those that are gone.
+    /// A neighbourhood is drawn again only when it has under half of what a new one would have.
     pub fn rewire(&self, state: &mut ShardState, rewiring: &Rewiring, change: &GridChange) {
         let (width, empty) = (self.model.layout().width, self.graph.corridors() as i32);
         let now = |corridor: &i32| *rewiring.corridors_now.get(*corridor as usize)?;
@@ -50,11 +50,11 @@ impl Forecaster {
             let drawn = self.graph.neighbours(line..line + 1);
             let mut slots = Vec::with_capacity(drawn.len());
             for (had, drawn) in had.chunks(width).zip(drawn.chunks(width)) {
-                let kept: Vec<_> = had.iter().filter_map(now).collect();
-                let others = drawn.iter().copied().filter(|corridor| !kept.contains(corridor));
-                slots.extend(
-                    kept.iter().copied().chain(others).chain(std::iter::repeat(empty)).take(width),
-                );
+                let mut kept: Vec<_> = had.iter().filter_map(now).collect();
+                let is_thin =
+                    2 * kept.len() < drawn.iter().filter(|&&corridor| corridor != empty).count();
+                kept.resize(width, empty);
+                slots.extend_from_slice(if is_thin { drawn } else { &kept });
             }
             *own = if slots == drawn { Vec::new() } else { slots };
         }

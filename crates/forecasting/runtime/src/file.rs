@@ -1,5 +1,6 @@
 //! What every model file of ampstream has: a card in JSON, with a version and a checksum.
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use rten_onnx::onnx::ModelProto;
@@ -59,6 +60,17 @@ impl ModelFile {
         serde_json::from_str(&self.json)
             .map_err(|error| format!("its card cannot be read: {error}"))
     }
+}
+
+/// What a model file has in common with any other that differs only in how it describes itself.
+/// It covers the weights and the inputs that the card asks for.
+pub fn network_checksum(bytes: &[u8]) -> Option<u32> {
+    let entries = ModelProto::parse_buf(bytes).ok()?.metadata_props;
+    let is_card = |key: &str| key.starts_with("ampstream");
+    let json = entries.into_iter().find(|entry| entry.key.as_deref().is_some_and(is_card))?.value?;
+    let mut card: BTreeMap<String, serde_json::Value> = serde_json::from_str(&json).ok()?;
+    card.retain(|name, _| !["name", "trained_on", "training_period"].contains(&name.as_str()));
+    Some(crc32fast::hash(&serde_json::to_vec(&card).ok()?))
 }
 
 /// Refuses the first of a card's figures that is out of range. Each is its name, its value, and the

@@ -11,7 +11,7 @@ use std::sync::{Mutex, Once, PoisonError};
 
 pub use device::{Device, Unplaced};
 use embedded::Embedded;
-pub use file::{ModelFile, check_ranges};
+pub use file::{ModelFile, check_ranges, network_checksum};
 use library::Library;
 use onnx_runtime::OnnxRuntime;
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::fs;
 use std::path::Path;
 
-use ampstream_grid::{Grid, Time};
+use ampstream_grid::{Grid, GridChange, Time};
 use serde::{Deserialize, Serialize};
 
 /// The lines and cables of a result folder.
@@ -27,6 +27,9 @@ pub struct LineLayout {
     /// Those that it had earlier in a live run, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     earlier: Vec<EarlierRating>,
+    /// The last event before each edit that gave it another conductor, route or static rating.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    altered_unix_s: Vec<Time>,
     /// Where it starts.
     pub from: Option<End>,
     /// Where it ends.
@@ -43,6 +46,11 @@ impl LineLayout {
     /// A line of which only the name is known.
     pub fn named(line: &str) -> Self {
         Self { line: line.into(), ..Self::default() }
+    }
+
+    /// Whether what was issued for it at one event no longer described it at a later time.
+    pub fn was_altered(&self, after: Time, before: Time) -> bool {
+        self.altered_unix_s.iter().any(|time| (after..before).contains(time))
     }
 
     /// The static rating that it had in the interval at `time`.
@@ -82,6 +90,7 @@ impl Layout {
             line: line.id.clone(),
             static_mva: Some(line.static_mva),
             earlier: Vec::new(),
+            altered_unix_s: Vec::new(),
             from: end(line.from_bus),
             to: end(line.to_bus),
         });
@@ -93,21 +102,26 @@ impl Layout {
         Self { format: super::FORMAT, lines: lines.collect(), cables: cables.collect() }
     }
 
-    /// The layout of a run whose rows are of this one until `time`, and of `grid` from then on.
-    pub fn followed_by(self, grid: &Grid, time: Time) -> Self {
+    /// The layout of a run whose rows are of this one up to its `last_event`, and then of `grid`.
+    pub fn followed_by(self, grid: &Grid, change: &GridChange, last_event: Time) -> Self {
         let mut now = Self::of(grid);
-        let numbers: HashMap<_, _> = grid.lines.iter().map(|line| &line.id).zip(0..).collect();
+        let numbers: HashMap<_, _> =
+            grid.lines.iter().map(|line| &line.id).zip(0_usize..).collect();
         for before in self.lines {
-            let Some(line) =
-                numbers.get(&before.line).map(|&number: &usize| &mut now.lines[number])
-            else {
+            let Some(&number) = numbers.get(&before.line) else {
                 now.lines.push(before);
                 continue;
             };
-            line.earlier = before.earlier;
+            let line = &mut now.lines[number];
+            (line.earlier, line.altered_unix_s) = (before.earlier, before.altered_unix_s);
+            if change.unaltered_lines.before(number).is_none() {
+                line.altered_unix_s.push(last_event);
+            }
             if line.static_mva != before.static_mva {
-                line.earlier
-                    .push(EarlierRating { until_unix_s: time, static_mva: before.static_mva });
+                line.earlier.push(EarlierRating {
+                    until_unix_s: last_event,
+                    static_mva: before.static_mva,
+                });
             }
         }
         let is_removed =

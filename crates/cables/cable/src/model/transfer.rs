@@ -26,7 +26,11 @@ impl Model {
         let mut history = other.history(heat);
         history.sort_by(|a, b| a.lag_s.total_cmp(&b.lag_s));
         let resistance = (cable.design.ohm_per_km_20_c / before.design.ohm_per_km_20_c).max(1.0);
-        let loss = |lag_s| resistance * interpolated(&history, lag_s);
+        let loss = |lag_s| match (&other.network, around(&history, lag_s)) {
+            (Network::Long(_), known) => resistance * interpolated(known, lag_s),
+            // Four lags tell little of what lies between them, so the hotter side counts.
+            (Network::FourNode(_), [a, b]) => resistance * a.w_per_m.max(b.w_per_m),
+        };
         let missing_k = other.conductor_rise_k(heat) - self.conductor_rise_k(&self.filled(loss));
         let missing_w_per_m = missing_k.max(0.0) / self.conductor_rise_k(&self.filled(|_| 1.0));
         self.filled(|lag_s| loss(lag_s) + missing_w_per_m)
@@ -55,10 +59,14 @@ impl Model {
     }
 }
 
-/// Linear in the logarithm of the lag, and level beyond both ends.
-fn interpolated(history: &[Lagged], lag_s: f64) -> f64 {
+/// The entries of a history on either side of a lag. Beyond its ends, both are the same.
+fn around(history: &[Lagged], lag_s: f64) -> [Lagged; 2] {
     let next = history.partition_point(|known| known.lag_s < lag_s);
-    let (a, b) = (history[next.saturating_sub(1)], history[next.min(history.len() - 1)]);
+    [next.saturating_sub(1), next.min(history.len() - 1)].map(|place| history[place])
+}
+
+/// Linear in the logarithm of the lag.
+fn interpolated([a, b]: [Lagged; 2], lag_s: f64) -> f64 {
     let share = if a.lag_s < b.lag_s { (lag_s / a.lag_s).log(b.lag_s / a.lag_s) } else { 0.0 };
     a.w_per_m + share * (b.w_per_m - a.w_per_m)
 }
@@ -120,8 +128,7 @@ mod tests {
                 let rise_k = now.conductor_rise_k(&now.take_over(&heat, before));
                 assert!(rise_k >= before.conductor_rise_k(&heat) - 1e-9);
                 let (low, high) = errors_k(before, now, last_amps);
-                println!("{low} {high}");
-                assert!(-2.0 < low && high < 8.0, "{low} to {high} K after {last_amps} A");
+                assert!(-0.5 < low && high < 10.0, "{low} to {high} K after {last_amps} A");
             }
         }
     }

@@ -51,8 +51,20 @@ pub fn propose(
     // The grid may have been edited between the two, and the later one knows which lines are left.
     let newest = if series.time < closed { &ratings } else { &series };
     let current = BTreeSet::from_iter(newest.lines()?);
-    let forecast = forecast(&proposer, &series, &current)?;
-    let real_time = real_time(&proposer, closed, &ratings, &emergency, &current)?;
+    let layout = folder.layout()?.unwrap_or_default();
+    let valid = |proposal: &str, made: Time| {
+        let altered = layout.lines.iter().filter(|line| line.was_altered(made, at));
+        let altered: BTreeSet<_> = altered.map(|line| line.line.as_str()).collect();
+        if let Some(lines) = listed(&altered) {
+            tracing::warn!(
+                "the {proposal} proposal lacks lines that were altered since it was made: {lines}"
+            );
+        }
+        &current - &altered
+    };
+    let forecast = forecast(&proposer, &series, &valid("forecast", series.time))?;
+    let real_time =
+        real_time(&proposer, closed, &ratings, &emergency, &valid("real-time", closed.plus_s(-1)))?;
     if series.time < folder.calendar.hour(ratings.time).start {
         tracing::warn!(
             "that is the series of a gate closure; --hourly-forecasts keeps every hour's"

@@ -104,15 +104,19 @@ impl Checkpoint {
             self.alerts.carry_over(&edit.change);
             self.recorder.carry_over(&before, &edit.change);
             let grid = &setup.case.grid;
-            match self.intake.closed().filter(|closed| closed.start < closed.end) {
-                Some(closed) => {
+            match self.intake.closed().zip(self.intake.last_event()) {
+                Some((closed, last_event)) => {
                     let what = edit.notices().iter().map(shortened).collect();
                     self.recorder.totals.changes.push(Change::new(
                         closed.end,
                         what,
                         &before.settings,
                     ));
-                    self.layout = std::mem::take(&mut self.layout).followed_by(grid, closed.end);
+                    self.layout = std::mem::take(&mut self.layout).followed_by(
+                        grid,
+                        &edit.change,
+                        last_event,
+                    );
                 }
                 None => self.layout = Layout::of(grid),
             }

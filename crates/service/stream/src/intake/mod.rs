@@ -67,6 +67,12 @@ impl IntakeState {
     pub fn closed(&self) -> Option<TimeRange> {
         self.closed
     }
+
+    /// The time of the last event, once an interval has closed.
+    pub fn last_event(&self) -> Option<Time> {
+        let closed = self.closed.filter(|closed| closed.start < closed.end)?;
+        self.opened.max(Some(closed.end.plus_s(-1)))
+    }
 }
 
 impl CarryOver for IntakeState {

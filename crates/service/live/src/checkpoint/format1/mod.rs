@@ -18,7 +18,7 @@ use std::fmt::Display;
 
 use ampstream_grid::Grid;
 use ampstream_operators::setup::Setup;
-use ampstream_operators::state::{Configuration, Saved, StateError, encode};
+use ampstream_operators::state::{Configuration, ModelId, Saved, StateError, encode};
 use ampstream_results::Layout;
 use serde::de::DeserializeOwned;
 use serde::de::value::{Error, StrDeserializer};
@@ -78,8 +78,9 @@ pub(super) fn migrate(body: &[u8], setup: &Setup) -> Result<Vec<u8>, StateError>
     configuration.settings.gate_closure_h = number("gate closure")?;
     configuration.settings.cables.ladder =
         Deserialize::deserialize(ladder).map_err(|error| unreadable("ladder", error))?;
-    configuration.model = fact("model")?.clone();
-    configuration.wind_model = Some(fact("wind model")?.clone()).filter(|model| model != "none");
+    configuration.model = ModelId::of_file(fact("model")?);
+    configuration.wind_model =
+        Some(fact("wind model")?.as_str()).filter(|&model| model != "none").map(ModelId::of_file);
     configuration.policies =
         policies.collect::<Result<_, _>>().map_err(|error| unreadable("policies", error))?;
 

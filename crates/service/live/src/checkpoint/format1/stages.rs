@@ -66,7 +66,7 @@ shapes! {
         median_mva: f32, spread_mva: f32, weather_mva: f32, pull_mva: f32, seasoned: bool,
     }
     struct Evidence { issues: f64, pull_pull: f64, pull_error: f64, error_error: f64 }
-    struct Bias { hours: f64, mva: f64 }
+    struct Bias { hours: f64, mva: f64, #[serde(skip_deserializing)] is_newcomer: bool }
 
     pub(super) struct Calibrator { experience_h: Vec<f32>, at_gate: Track, at_other_hours: Track }
     struct Track {
