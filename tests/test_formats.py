@@ -5,12 +5,17 @@ import json
 import shutil
 from pathlib import Path
 
+import case_edits
 import pandas as pd
 import pytest
 from harness import Run, ampstream, assert_same_rows, replay
 
 POLICIES = ["--policy=static", "--policy=cost-optimal", "--policy=oracle"]
-VERSIONS = [path for path in (Path(__file__).parent / "formats").iterdir() if path.is_dir()]
+ISSUING = ["--policy=ambient", "--policy=cost-optimal", "--policy=true-rating", "--issue-ratings"]
+FORMATS = Path(__file__).parent / "formats"
+VERSIONS = [case.parent for case in FORMATS.glob("*/case")]
+# Each stored run, and its options.
+RUNS = {"1/live": POLICIES, "1/live-conditional": ISSUING, "2/live": ISSUING}
 
 
 @pytest.fixture(params=VERSIONS, ids=lambda path: path.name)
@@ -51,9 +56,14 @@ def test_the_issued_ratings_export_and_a_replay_replaces_them(stored, tmp_path):
     assert "rating_series" not in replay(stored / "case", stored / "replay").tables()
 
 
-def test_the_conditional_model_forecasts(stored, tmp_path):
-    model = tmp_path / "conditional.json"
+def conditional_model(stored, folder):
+    model = folder / "conditional.json"
     model.write_bytes(gzip.decompress((stored / "conditional.json.gz").read_bytes()))
+    return model
+
+
+def test_the_conditional_model_forecasts(stored, tmp_path):
+    model = conditional_model(stored, tmp_path)
     run = replay(stored / "case", tmp_path / "now", "--model", model)
     assert run.summary["model"]["name"] == "conditional quantiles"
     assert (run.table("forecasts").q05 > 0).all()
@@ -67,19 +77,59 @@ def test_the_messages_give_the_ratings_that_they_gave(stored, broker, service):
     pd.testing.assert_frame_equal(service.sorted("ratings"), then.sorted("ratings"))
 
 
-def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(stored, broker, service, tmp_path):
-    then, case = Run(stored / "live" / "out"), stored / "case"
-    shutil.copytree(stored / "live", tmp_path, dirs_exist_ok=True)
-    whole = replay(case, tmp_path / "whole", *POLICIES)
-    send_messages(stored, broker)
+def test_every_stored_checkpoint_is_listed():
+    assert {
+        str(state.parent.relative_to(FORMATS)) for state in FORMATS.glob("*/*/state")
+    } == RUNS.keys()
+
+
+@pytest.mark.parametrize("run", RUNS)
+def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, service, tmp_path):
+    then, case, options = Run(FORMATS / run / "out"), FORMATS / "1" / "case", RUNS[run]
+    if "conditional" in run:
+        options = [*options, "--model", conditional_model(FORMATS / "1", tmp_path)]
+    shutil.copytree(FORMATS / run, tmp_path, dirs_exist_ok=True)
+    whole = replay(case, tmp_path / "whole", *options)
+    send_messages(FORMATS / "1", broker)
     broker.publish(case, f"--from={then.summary['to']}")
-    service.run(case, *POLICIES, "--outputs=alerts", f"--until={whole.summary['to']}")
+    service.run(case, *options, "--outputs=alerts", f"--until={whole.summary['to']}")
 
     assert f"carrying on from {then.summary['to']}" in service.log
+    assert "case-changed" not in {alert["kind"] for alert in broker.values("out.alerts")}
     for name in then.tables():
         assert_same_rows(service.table(name)[: len(then.table(name))], then.table(name))
     # Each of these rests on state from before the stop. Another CPU rounds the model otherwise.
-    for name in ("forecasts", "cable_states", "load_margins"):
+    for name in then.tables() & {
+        "forecasts",
+        "cable_states",
+        "load_margins",
+        "rating_series",
+        "emergency_ratings",
+    }:
         pd.testing.assert_frame_equal(service.sorted(name), whole.sorted(name), rtol=1e-3)
-    now, never_stopped = (run.policy("static")["total_cost_per_h"] for run in (service, whole))
-    assert now == pytest.approx(never_stopped, rel=1e-3)
+    for now, never_stopped in zip(
+        service.summary["policies"], whole.summary["policies"], strict=True
+    ):
+        assert now["total_cost_per_h"] == pytest.approx(never_stopped["total_cost_per_h"], rel=1e-3)
+    totals = (run.summary["cables"][0]["strategies"]["predictive"] for run in (service, whole))
+    assert next(totals) == pytest.approx(next(totals), rel=1e-3)
+
+
+def test_format_1_takes_an_edit_only_once_it_has_migrated(stored, broker, service, tmp_path):
+    shutil.copytree(stored / "live", tmp_path, dirs_exist_ok=True)
+    [checkpoint] = service.checkpoints()
+    original, case = checkpoint.read_bytes(), stored / "case"
+    edited = Path(shutil.copytree(case, tmp_path / "edited"))
+    case_edits.reorder(edited, "generators")
+    send_messages(stored, broker)
+    broker.publish(case, "--from=2024-04-02T06:00")
+
+    service.run(edited, *POLICIES, status=2)
+    assert "this release must run once before the grid is edited" in service.log
+    service.run(case, "--policy=q05", "--outputs=alerts", "--until=2024-04-02T06:00")
+    assert (service.state / "before-change-0000000000").read_bytes() == original
+    service.run(edited, "--policy=q05", "--outputs=alerts", "--until=2024-04-02T08:00")
+    told = " ".join(alert["text"] for alert in broker.values("out.alerts"))
+    assert "policies added: `q05`" in told
+    assert "generators reordered" in told
+    assert len(service.table("costs").query("policy == 'q05'")) == 2
