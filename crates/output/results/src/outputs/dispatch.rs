@@ -90,7 +90,7 @@ pub fn nodal_prices(due: &Due<'_>, policy: Policy, dispatch: &Dispatch) -> Batch
     ])
 }
 
-pub const GAUGES: Gauges = Gauges { all: &[COST, CURTAILED, SHED], show: show };
+pub const GAUGES: Gauges = Gauges { all: &[COST, CURTAILED, SHED], show };
 
 const COST: &Gauge = &Gauge {
     name: "cost_per_hour",

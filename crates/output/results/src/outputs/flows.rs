@@ -46,7 +46,7 @@ pub fn overloads(due: &Due<'_>, dispatches: &Dispatches) -> Batches {
     })
 }
 
-pub const GAUGES: Gauges = Gauges { all: &[LINE_LOADING, LINE_HEADROOM], show: show };
+pub const GAUGES: Gauges = Gauges { all: &[LINE_LOADING, LINE_HEADROOM], show };
 
 const LINE_LOADING: &Gauge = &Gauge {
     name: "line_loading_ratio",

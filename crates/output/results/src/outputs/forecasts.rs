@@ -27,7 +27,7 @@ pub fn hour(ids: &Ids, forecast: &RatingForecast, hour: Time) -> Batch {
     ))
 }
 
-pub const GAUGES: Gauges = Gauges { all: &[LINE_FORECAST], show: show };
+pub const GAUGES: Gauges = Gauges { all: &[LINE_FORECAST], show };
 
 const LINE_FORECAST: &Gauge = &Gauge {
     name: "line_forecast_mva",

@@ -24,7 +24,7 @@ pub fn rows(due: &Due<'_>, rated: Option<&Rated>) -> Batches {
     rated.into_iter().filter(|rated| due.period.contains(rated.ratings.time)).map(rows).collect()
 }
 
-pub const GAUGES: Gauges = Gauges { all: &[LINES, LINE_RATING, LINE_STATIC_RATING], show: show };
+pub const GAUGES: Gauges = Gauges { all: &[LINES, LINE_RATING, LINE_STATIC_RATING], show };
 
 const LINES: &Gauge =
     &Gauge { name: "lines", labels: &["source"], help: "Lines, by what their rating rests on." };

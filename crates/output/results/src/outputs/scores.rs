@@ -37,7 +37,7 @@ fn subjects(time: Time, scores: &Scores) -> Batch {
 }
 
 pub const GAUGES: Gauges =
-    Gauges { all: &[EXCEEDANCE, NOMINAL_EXCEEDANCE, MEAN_COST, CVAR, SAVINGS], show: show };
+    Gauges { all: &[EXCEEDANCE, NOMINAL_EXCEEDANCE, MEAN_COST, CVAR, SAVINGS], show };
 
 const EXCEEDANCE: &Gauge = &Gauge {
     name: "exceedance_ratio",
