@@ -219,9 +219,10 @@ def test_a_weaker_conductor_keeps_no_rating_or_forecast_of_the_old(interrupted, 
     assert emergencies.mva.max() < before.mva.min()
 
 
-def test_no_proposal_has_the_series_of_a_conductor_that_is_gone(interrupted, tmp_path):
+@pytest.mark.parametrize("cells", [{"conductor": "linnet"}, {"max_mva": 1150}], ids=str)
+def test_no_proposal_has_the_series_of_a_line_that_is_now_weaker(interrupted, tmp_path, cells):
     run = interrupted(DAY + 6 * HOUR, end=DAY + 8 * HOUR).begin()
-    edits.edit(run.case, "lines", "L8", conductor="linnet")
+    edits.edit(run.case, "lines", "L8", **cells)
     run.resume()
 
     def proposed(*args):
@@ -284,6 +285,32 @@ def test_the_summary_keeps_what_a_removed_line_has_scored(interrupted):
     both = day_ahead.merge(run.service.table("ratings"), on=["time", "line"])
     exceedance = run.service.summary["forecasts"]["exceedance"]["q50"]
     assert exceedance == pytest.approx((both.q50 > both.mva).mean())
+
+
+def test_a_late_reading_revises_only_the_lines_that_are_as_they_were(interrupted, broker):
+    run = interrupted(DAY + 6 * HOUR, end=DAY + 8 * HOUR).begin()
+    edits.edit(run.case, "lines", "L8", bundle=4)
+    add_bus_and_line(run.case)
+    hours = pd.date_range(run.start + 10 * HOUR, run.stop, freq="h", inclusive="left")
+    late = {"version": 1, "mva": {"L0": 100, "L1": 100, "L8": 1000}}
+    broker.send([("ratings", "late", late | {"time": hour.isoformat()}) for hour in hours])
+    run.resume()
+
+    revised = run.service.table("revisions").query("quantity == 'rating_mva'")
+    assert list(revised.asset) == ["L1"] * len(hours)
+    ratings, issued = run.service.table("ratings"), run.service.table("forecasts")
+    ratings.loc[(ratings.line == "L1") & ratings.time.isin(hours), "mva"] = 100
+    both = issued[issued.time - issued.issued < DAY].merge(ratings, on=["time", "line"])
+    exceedance = run.service.summary["forecasts"]["exceedance"]["q05"]
+    assert exceedance == pytest.approx((both.q05 > both.mva).mean())
+
+
+def test_a_new_policy_that_has_no_schedule_to_run_by_says_so(interrupted):
+    run = interrupted(DAY + 2 * HOUR, end=2 * DAY + 4 * HOUR).begin(*options(["oracle"]))
+    run.resume(*options(["oracle", "q05"]))
+
+    assert "no rows before the day of the next gate closure: `q05`" in run.told()
+    assert run.service.table("costs").query("policy == 'q05'").time.min() == run.start + 2 * DAY
 
 
 def test_a_new_policy_runs_by_the_schedule_in_force_until_it_has_its_own(interrupted, unedited):

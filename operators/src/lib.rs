@@ -11,6 +11,7 @@ mod calibrate;
 mod close_intervals;
 mod collector;
 pub mod conditional;
+mod confine_revisions;
 mod engine;
 mod estimate_injections;
 mod extend_series;

@@ -8,6 +8,7 @@ use ampstream_thermal::{LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
+use crate::confine_revisions::ConfineRevisions;
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 use crate::state::{Edit, Stage};
 
@@ -106,6 +107,7 @@ impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
                     all.now.lines.extend(shard.now.lines);
                 }
             })
+            .confine_revisions(cx)
             .map(Arc::new)
     }
 }

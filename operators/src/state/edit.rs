@@ -79,6 +79,7 @@ impl Edit {
             differences,
         };
         edit.account_for_altered_lines()?;
+        edit.account_for_unscheduled_policies();
         Ok(Some(edit))
     }
 
@@ -119,6 +120,21 @@ impl Edit {
         let mut in_force = operated.iter().chain(policies).copied();
         (!policy.is_hindsight() && !policies.contains(&policy))
             .then(|| in_force.find(|each| policies.contains(each) && !each.is_hindsight()))?
+    }
+
+    fn account_for_unscheduled_policies(&mut self) {
+        let unscheduled = self.engine.options.policies.iter().filter(|&&policy| {
+            let is_new = !self.before.policies.contains(&policy);
+            is_new && !policy.is_hindsight() && self.forerunner(policy).is_none()
+        });
+        let names = listed(unscheduled.map(Policy::to_string));
+        if !names.is_empty() {
+            let text = format!(
+                "no schedule is in force, so these policies have no rows before the day of the \
+                 next gate closure: {names}"
+            );
+            self.differences.notices.push(Notice { subject: "policies", text });
+        }
     }
 
     /// The LGCLSTM learns such a line anew. A conditional model has the old one in its fits.

@@ -1,14 +1,18 @@
 //! Fits a saved snapshot to today's engine, and accounts for every entry in it.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+
+use ampstream_grid::Time;
+use ampstream_scores::{Subject, Tally};
 
 use super::encoding::check_version;
-use super::filing::{Filing, assemble, save};
+use super::filing::{Filing, assemble, load, save};
 use super::stage::STAGES;
 use super::warm_up::warm_up;
 use super::{Edit, Notice, Snapshot, Stage, StateError, listed};
 use crate::Engine;
-use crate::plumbing::Part;
+use crate::plumbing::{Part, Whole};
+use crate::score::Scoring;
 
 /// A stage, type-erased.
 pub(super) struct Handle {
@@ -53,6 +57,12 @@ impl Snapshot {
             warm_up(&mut work.restored, engine)?;
         }
         Ok(work.restored.completed(engine))
+    }
+
+    /// The tallies of the score window, in a state that fits the engine.
+    #[doc(hidden)]
+    pub fn tallies(&self, engine: &Engine) -> Result<BTreeMap<(Time, Subject), Tally>, StateError> {
+        Ok(load::<Scoring>(self, engine, Whole)?.tallies(&engine.grid, &engine.calendar))
     }
 
     /// Adds the starting state of every part that has not run yet.

@@ -48,6 +48,7 @@ macro_rules! stages {
 stages! {
     close_intervals::Gathering,
     rate_lines::Rating,
+    confine_revisions::Alterations,
     rate_weather::WeatherRating,
     forecast_ratings::Scaling,
     forecast_ratings::NeuralForecast,

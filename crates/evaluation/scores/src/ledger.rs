@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
 use ampstream_grid::{
-    Calendar, CarryOver, GridChange, HOUR_S, Quantile, RatingForecast, Ratings, Time, TimeRange,
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Quantile, RatingForecast, Ratings, Time,
+    TimeRange,
 };
 use serde::{Deserialize, Serialize};
 
-use crate::{CostRate, Limits, Outcomes, Subject};
+use crate::{CostRate, Limits, Outcomes, Subject, Tally};
 
 /// Something known about one interval, or about one planned hour.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -98,6 +99,20 @@ impl LedgerState {
             Fact::Outcome(outcomes) => Some(outcomes.ratings(time)),
             _ => None,
         })
+    }
+
+    /// Each promise for an hour, held against the outcome of each interval in that hour.
+    pub fn tallies(&self, grid: &Grid, calendar: &Calendar) -> BTreeMap<(Time, Subject), Tally> {
+        let mut tallies = BTreeMap::new();
+        for (time, fact) in self.facts() {
+            let Fact::Outcome(outcomes) = fact else { continue };
+            for fact in self.facts.get(&calendar.hour(time).start).into_iter().flatten() {
+                if let Fact::Promise(subject, limits) = fact {
+                    tallies.insert((time, *subject), Tally::of(grid, limits, &outcomes));
+                }
+            }
+        }
+        tallies
     }
 
     /// Drops the facts about any other policy.

@@ -1,7 +1,7 @@
 //! Limits that were promised, held against the ratings that came.
 
 use std::fmt;
-use std::ops::AddAssign;
+use std::ops::{AddAssign, Sub};
 use std::sync::Arc;
 
 use ampstream_dispatch::Policy;
@@ -140,6 +140,19 @@ impl Tally {
 
     fn mean(self, sum: f64) -> Option<f64> {
         (self.count > 0).then(|| sum / self.count as f64)
+    }
+}
+
+impl Sub for Tally {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self {
+            count: self.count - other.count,
+            exceeded: self.exceeded - other.exceeded,
+            excess_ppm: self.excess_ppm - other.excess_ppm,
+            unused_ppm: self.unused_ppm - other.unused_ppm,
+        }
     }
 }
 

@@ -27,7 +27,8 @@ pub struct LineLayout {
     /// Those that it had earlier in a live run, oldest first.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     earlier: Vec<EarlierRating>,
-    /// The last event before each edit that gave it another conductor, route or static rating.
+    /// The last event before each edit that gave it another conductor, route or static rating, or
+    /// a lower `max_mva`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     altered_unix_s: Vec<Time>,
     /// Where it starts.
@@ -102,8 +103,14 @@ impl Layout {
         Self { format: super::FORMAT, lines: lines.collect(), cables: cables.collect() }
     }
 
-    /// The layout of a run whose rows are of this one up to its `last_event`, and then of `grid`.
-    pub fn followed_by(self, grid: &Grid, change: &GridChange, last_event: Time) -> Self {
+    /// The layout of a run whose rows are of this one and its grid up to the `last_event`, and
+    /// then of the second grid.
+    pub fn followed_by(
+        self,
+        [earlier, grid]: [&Grid; 2],
+        change: &GridChange,
+        last_event: Time,
+    ) -> Self {
         let mut now = Self::of(grid);
         let numbers: HashMap<_, _> =
             grid.lines.iter().map(|line| &line.id).zip(0_usize..).collect();
@@ -114,7 +121,9 @@ impl Layout {
             };
             let line = &mut now.lines[number];
             (line.earlier, line.altered_unix_s) = (before.earlier, before.altered_unix_s);
-            if change.unaltered_lines.before(number).is_none() {
+            let cap_mva = |grid: &Grid, line: usize| grid.lines[line].capped(f64::INFINITY);
+            let kept = change.unaltered_lines.before(number);
+            if kept.is_none_or(|was| cap_mva(grid, number) < cap_mva(earlier, was)) {
                 line.altered_unix_s.push(last_event);
             }
             if line.static_mva != before.static_mva {

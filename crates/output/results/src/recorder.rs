@@ -49,9 +49,6 @@ impl RecorderState {
                 held: std::mem::take(&mut self.held),
             });
         }
-        if !change.unaltered_lines.is_identity() {
-            self.totals.fix_tallies();
-        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Sums over everything that has been recorded.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Costs, Dispatch, Outcome, Policy};
@@ -24,8 +24,6 @@ pub struct Totals {
     pub changes: Vec<Change>,
     /// Tallies that a correction may still replace.
     open: BTreeMap<(Time, Subject), Tally>,
-    /// Those of them that were taken on other lines, and so stand as they are.
-    fixed: BTreeSet<(Time, Subject)>,
     settled: BTreeMap<Subject, Tally>,
 }
 
@@ -101,19 +99,24 @@ impl Totals {
         &mut self,
         tallies: impl Iterator<Item = (&'a (Time, Subject), &'a Tally)>,
     ) {
-        self.open.extend(tallies.filter(|(key, _)| !self.fixed.contains(key)));
+        self.open.extend(tallies);
     }
 
-    /// Keeps the tallies so far from being replaced.
-    pub fn fix_tallies(&mut self) {
-        self.fixed = self.open.keys().copied().collect();
+    /// Settles what lines that an edit removed or altered have scored. The tallies of the `others`
+    /// stay open to corrections.
+    pub fn settle_all_but(&mut self, others: &BTreeMap<(Time, Subject), Tally>) {
+        for (key @ (_, subject), open) in &mut self.open {
+            if let Some(&others) = others.get(key) {
+                *self.settled.entry(*subject).or_default() += *open - others;
+                *open = others;
+            }
+        }
     }
 
     /// Sums up the tallies that can no longer be replaced.
     pub fn settle_before(&mut self, time: Time) {
         while let Some(entry) = self.open.first_entry().filter(|entry| entry.key().0 < time) {
-            let (key @ (_, subject), tally) = entry.remove_entry();
-            self.fixed.remove(&key);
+            let ((_, subject), tally) = entry.remove_entry();
             *self.settled.entry(subject).or_default() += tally;
         }
     }

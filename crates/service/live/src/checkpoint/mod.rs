@@ -103,6 +103,7 @@ impl Checkpoint {
             self.intake.carry_over(&edit.change);
             self.alerts.carry_over(&edit.change);
             self.recorder.carry_over(&before, &edit.change);
+            self.recorder.totals.settle_all_but(&self.stages.tallies(&setup.engine)?);
             let grid = &setup.case.grid;
             match self.intake.closed().zip(self.intake.last_event()) {
                 Some((closed, last_event)) => {
@@ -113,7 +114,7 @@ impl Checkpoint {
                         &before.settings,
                     ));
                     self.layout = std::mem::take(&mut self.layout).followed_by(
-                        grid,
+                        [&before.grid, grid],
                         &edit.change,
                         last_event,
                     );

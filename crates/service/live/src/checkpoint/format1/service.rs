@@ -15,15 +15,13 @@ impl Recorder<usize> {
     /// With its cables by identifier.
     pub(super) fn named(self, engine: &Engine) -> Recorder<String> {
         let Self { totals, held, held_earlier } = self;
-        let Totals { sources, rating_to_static, policies, cables, changes, open, fixed, settled } =
-            totals;
+        let Totals { sources, rating_to_static, policies, cables, changes, open, settled } = totals;
         let named = |(cable, totals): (usize, CableTotals)| {
             let static_mw = engine.connections.get(cable)?.static_mw();
             Some((engine.grid.cables[cable].id.clone(), CableTotals { static_mw, ..totals }))
         };
         let cables = Map(cables.0.into_iter().filter_map(named).collect());
-        let totals =
-            Totals { sources, rating_to_static, policies, cables, changes, open, fixed, settled };
+        let totals = Totals { sources, rating_to_static, policies, cables, changes, open, settled };
         Recorder { totals, held, held_earlier }
     }
 }
@@ -70,7 +68,7 @@ shapes! {
     struct Totals<Cable> {
         sources: Map<Source, u64>, rating_to_static: f64, policies: Map<Policy, PolicyTotals>,
         cables: Map<Cable, CableTotals>, changes: NewList, open: Map<(Time, Subject), Tally>,
-        fixed: NewList, settled: Map<Subject, Tally>,
+        settled: Map<Subject, Tally>,
     }
     struct Tally { count: i64, exceeded: i64, excess_ppm: i64, unused_ppm: i64 }
     struct PolicyTotals {
