@@ -1,7 +1,7 @@
 # Kafka, the engine, a publisher that plays a case, Prometheus and Grafana. See docs/deploying.md.
 
 x-ampstream: &ampstream
-  image: ${AMPSTREAM_IMAGE:-ampstream:0.2.1}
+  image: ${AMPSTREAM_IMAGE:-ampstream:0.3.0}
   pull_policy: never
   volumes:
     - ${AMPSTREAM_CASE:-demo}:/case:ro

@@ -8,7 +8,7 @@ services:
       worker: {condition: service_started}
 
   worker:
-    image: ${AMPSTREAM_IMAGE:-ampstream:0.2.1}
+    image: ${AMPSTREAM_IMAGE:-ampstream:0.3.0}
     pull_policy: never
     # It only computes: it never calls Kafka, and keeps no state.
     entrypoint: serve run --brokers kafka:9092 ${AMPSTREAM_OPTIONS:-}

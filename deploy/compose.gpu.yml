@@ -2,7 +2,7 @@
 
 services:
   engine:
-    image: &image ${AMPSTREAM_IMAGE:-ampstream:0.2.1}-cuda
+    image: &image ${AMPSTREAM_IMAGE:-ampstream:0.3.0}-cuda
     build:
       args:
         BASE_IMAGE: ${CUDA_IMAGE:-nvidia/cuda:13.0.2-cudnn-runtime-ubuntu24.04}

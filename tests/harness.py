@@ -33,6 +33,8 @@ ALL_KEYS = KEYS | {
     "overloads": ["time", "policy", "line"],
     "rating_series": ["issued", "time", "line"],
     "emergency_ratings": ["time", "line", "minutes"],
+    "thermal_risk": ["time", "rating"],
+    "suspect_readings": ["time", "series", "asset", "quantity"],
 }
 
 
@@ -100,6 +102,12 @@ def edit_series(case, name, change):
 def add_settings(case, text):
     path = case / "case.toml"
     path.write_text(f"{text}\n{path.read_text()}")
+
+
+def issue_best_estimates(case):
+    path = case / "case.toml"
+    path.write_text(path.read_text().replace("[rating]\n", '[rating]\nrisk = "none"\n'))
+    return case
 
 
 def synthetic_case(out, days, with_cable=False):

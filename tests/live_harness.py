@@ -20,7 +20,7 @@ from harness import ROOT, Run, ampstream, assert_same_rows, binary
 
 SERIES = ["weather", "ratings", "load", "renewables"]
 SERIES += ["weather_forecast", "load_forecast", "renewables_forecast"]
-SERIES += ["farm_power", "cable_sensors", "outages", "outages_forecast"]
+SERIES += ["farm_power", "cable_sensors", "outages", "outages_forecast", "line_sensors"]
 
 
 def free_address():

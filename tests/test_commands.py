@@ -100,7 +100,7 @@ def test_a_second_replay_leaves_no_table_of_the_first(case, tmp_path):
     for name in ("generators.csv", "renewables.parquet", "renewables_forecast.parquet"):
         (case / name).unlink()
     files = {file.name for file in replay(case, tmp_path / "out").folder.iterdir()}
-    tables = {"ratings.parquet", "forecasts.parquet", "scores.parquet"}
+    tables = {"ratings.parquet", "forecasts.parquet", "scores.parquet", "thermal_risk.parquet"}
     assert files == tables | {"grid.json", "summary.json"}
 
 

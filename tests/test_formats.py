@@ -8,7 +8,7 @@ from pathlib import Path
 import case_edits
 import pandas as pd
 import pytest
-from harness import Run, ampstream, assert_same_rows, replay
+from harness import Run, ampstream, assert_same_rows, issue_best_estimates, replay
 
 POLICIES = ["--policy=static", "--policy=cost-optimal", "--policy=oracle"]
 ISSUING = ["--policy=ambient", "--policy=cost-optimal", "--policy=true-rating", "--issue-ratings"]
@@ -29,6 +29,16 @@ def send_messages(stored, broker):
         broker.send(map(json.loads, lines))
 
 
+def assert_estimates_are(now, then):
+    """By day they are a little lower, since 0.2.0 did not turn the sun's beam on to the wire."""
+    new, old = now.sorted("ratings"), then.sorted("ratings")
+    columns = ["time", "line", "source"]
+    pd.testing.assert_frame_equal(new[columns], old[columns])
+    is_night = ~old.time.dt.tz_convert("America/Chicago").dt.hour.between(6, 20)
+    assert new.estimate_mva[is_night].tolist() == pytest.approx(old.mva[is_night].tolist())
+    assert (new.estimate_mva / old.mva).between(0.99, 1 + 1e-9).all()
+
+
 def test_the_case_gives_the_tables_that_it_gave(stored, tmp_path):
     then = Run(stored / "replay")
     period = f"--from={then.summary['from']}"
@@ -37,7 +47,7 @@ def test_the_case_gives_the_tables_that_it_gave(stored, tmp_path):
     for name in then.tables():
         old, new = then.sorted(name), now.sorted(name)
         assert new.dtypes[old.columns].equals(old.dtypes), name
-    pd.testing.assert_frame_equal(now.sorted("ratings"), then.sorted("ratings"))
+    assert_estimates_are(now, then)
 
 
 @pytest.mark.parametrize("folder", ["replay", "live/out"])
@@ -74,7 +84,7 @@ def test_the_messages_give_the_ratings_that_they_gave(stored, broker, service):
     send_messages(stored, broker)
     service.run(stored / "case", *POLICIES, f"--until={then.summary['to']}")
     assert broker.read("out.dead-letters") == []
-    pd.testing.assert_frame_equal(service.sorted("ratings"), then.sorted("ratings"))
+    assert_estimates_are(service, then)
 
 
 def test_every_stored_checkpoint_is_listed():
@@ -85,7 +95,11 @@ def test_every_stored_checkpoint_is_listed():
 
 @pytest.mark.parametrize("run", RUNS)
 def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, service, tmp_path):
-    then, case, options = Run(FORMATS / run / "out"), FORMATS / "1" / "case", RUNS[run]
+    then, options = Run(FORMATS / run / "out"), RUNS[run]
+    case, rtol = FORMATS / "1" / "case", 1e-3  # Another CPU rounds the model otherwise.
+    if run.startswith("1/"):
+        # What it has learnt rests on ratings that were up to 0.4 % higher in the sun.
+        case, rtol = issue_best_estimates(shutil.copytree(case, tmp_path / "case")), 5e-3
     if "conditional" in run:
         options = [*options, "--model", conditional_model(FORMATS / "1", tmp_path)]
     shutil.copytree(FORMATS / run, tmp_path, dirs_exist_ok=True)
@@ -97,8 +111,9 @@ def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, servi
     assert f"carrying on from {then.summary['to']}" in service.log
     assert "case-changed" not in {alert["kind"] for alert in broker.values("out.alerts")}
     for name in then.tables():
-        assert_same_rows(service.table(name)[: len(then.table(name))], then.table(name))
-    # Each of these rests on state from before the stop. Another CPU rounds the model otherwise.
+        old = then.table(name)
+        assert_same_rows(service.table(name)[: len(old)][old.columns], old)
+    # Each of these rests on state from before the stop.
     for name in then.tables() & {
         "forecasts",
         "cable_states",
@@ -106,7 +121,8 @@ def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, servi
         "rating_series",
         "emergency_ratings",
     }:
-        pd.testing.assert_frame_equal(service.sorted(name), whole.sorted(name), rtol=1e-3)
+        later = (it.sorted(name)[len(then.table(name)) :] for it in (service, whole))
+        pd.testing.assert_frame_equal(*later, rtol=rtol)
     for now, never_stopped in zip(
         service.summary["policies"], whole.summary["policies"], strict=True
     ):

@@ -164,9 +164,9 @@ def test_an_import_keeps_what_the_case_has(pair, tmp_path):
     command = ["import", "open-meteo", download(tmp_path / "a.json"), "--case", pair, "--history"]
     ampstream(*command, "--station", "=cell")
     assert (pair / "stations.csv").read_text().splitlines() == [
-        "station,lat,lon,Name",
-        "mast,30.1,-95.3,'=Hill",
-        "'=cell,30,-95.4,",
+        "station,lat,lon,weather_model,Name",
+        "mast,30.1,-95.3,false,'=Hill",
+        "'=cell,30,-95.4,true,",
     ]
     assert (pair / "weather.csv").read_text().splitlines()[1:] == [
         "2019-06-13T12:00:00Z,mast,21.5,,,",

@@ -116,7 +116,7 @@ def test_forecast_air_counts_only_once_it_is_issued(case, start, tmp_path):
 def test_emergency_ratings_follow_the_flows_of_the_first_policy(issued, small_case, tmp_path):
     table = issued.table("emergency_ratings")
     mva = table.pivot(index=["time", "line"], columns="minutes", values="mva")
-    mva[np.inf] = issued.table("ratings").set_index(["time", "line"]).mva
+    mva[np.inf] = issued.table("ratings").set_index(["time", "line"]).next_mva
     assert list(mva.columns) == [15, 30, 240, np.inf]
     assert (np.diff(mva) <= 1e-6).all()
     assert (mva[15] > 1.01 * mva[np.inf]).mean() > 0.5
@@ -229,7 +229,7 @@ def test_proposals_hold_what_was_known_at_the_time(issued, start, tmp_path):
     limits = [each for line in realtime["ratings"] for each in line["emergency-operating-limits"]]
     assert [each["duration-name"] for each in limits[:3]] == ["Load-dump", "ste", "lte"]
     continuous = [line["continuous-operating-limit"]["mva"] for line in realtime["ratings"]]
-    assert (last[0].mva - continuous).between(0, 0.101).all()
+    assert (last[0].next_mva - continuous).between(0, 0.101).all()
     assert (last[1].mva - [each["limit"]["mva"] for each in limits]).between(0, 0.101).all()
 
 

@@ -210,11 +210,15 @@ def test_a_weaker_conductor_keeps_no_rating_or_forecast_of_the_old(interrupted, 
     )
     assert after.mva.max() < before.mva.min()
     assert_same_rows(after, ratings[1][ratings[1].time.between(run.stop, run.end, "left")])
-    for name, column in [("forecasts", "q05"), ("rating_series", "mva")]:
-        issued = run.service.table(name).query("line == 'L8' and issued >= @run.stop")
-        both = issued.merge(after[["time", "mva"]], on="time", suffixes=("", "_true"))
-        assert (both[column] > both.get("mva_true", both.mva)).mean() < 0.1, name
-        assert both[column].max() < after.mva.max(), name
+    forecasts, series = (
+        run.service.table(name)
+        .query("line == 'L8' and issued >= @run.stop")
+        .merge(after[["time", "mva"]].rename(columns={"mva": "true_mva"}))
+        for name in ("forecasts", "rating_series")
+    )
+    assert (forecasts.q05 > forecasts.true_mva).mean() < 0.1
+    assert forecasts.q05.max() < after.mva.max()
+    assert series.mva.max() < after.estimate_mva.max()
     emergencies = run.service.table("emergency_ratings").query("line == 'L8' and time >= @run.stop")
     assert emergencies.mva.max() < before.mva.min()
 

@@ -6,7 +6,7 @@ from time import monotonic
 import numpy as np
 import pandas as pd
 import pytest
-from harness import add_settings, assert_same_rows, edit_series, replay
+from harness import add_settings, assert_same_rows, edit_series, issue_best_estimates, replay
 from live_harness import assert_follow_schema, assert_same_results, eventually, messages_of
 
 HOUR = pd.Timedelta(hours=1)
@@ -55,6 +55,8 @@ def test_messages_follow_their_schemas_and_agree_with_the_tables(
             "mva": row.mva,
             "source": row.source,
             "limited_by": row.limited_by,
+            "estimate_mva": row.estimate_mva,
+            "next_mva": row.next_mva,
         }
     for row in service.table("dispatch").itertuples():
         assert (
@@ -264,10 +266,12 @@ def test_an_alert_fires_when_exceedance_drifts(case, start, broker, service):
     day = start + 8 * 24 * HOUR
 
     def sudden_calm(table):
-        table.loc[table.time >= day, ["wind_speed_ms", "air_temp_c"]] = [0.0, 45.0]
+        table.loc[table.time >= day, "wind_speed_ms"] = 0.0
+        table.loc[table.time >= day, "air_temp_c"] += 20
         return table
 
     edit_series(case, "weather", sudden_calm)
+    issue_best_estimates(case)  # The margin allows for a calm.
     broker.publish(case)
     service.run(case, until(day + 48 * HOUR), "--outputs=alerts", "--policy=static")
     drift = [alert for alert in broker.values("out.alerts") if alert["kind"] == "exceedance-drift"]

@@ -94,7 +94,7 @@ def test_a_sheltered_span_limits_its_line_and_is_named(case, tmp_path):
     ridge = ratings(f"ridge,{place},40,1")
     both = ratings(f"ridge,{place},40,1\nforest,{place},10,0.3")
     assert (both.mva <= ridge.mva).all()
-    assert both.mva.mean() < 0.85 * ridge.mva.mean()
+    assert both.estimate_mva.mean() < 0.85 * ridge.estimate_mva.mean()
     assert both.limited_by.mode()[0] == "span forest"
 
 

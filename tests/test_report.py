@@ -48,10 +48,9 @@ def test_it_opens_with_the_answer_even_without_scripts(demo):
     rows = beside_forecasts(demo, demo.folder / "case")
     with opened(demo.folder, java_script_enabled=False) as report:
         gain = demo.summary["ratings"]["mean_ratio_to_static"] - 1
-        assert report.text("#capacity strong") == f"{100 * gain:+.1f} %"
-        assert (
-            report.text("#capacity b") == f"{100 * (rows.q05 / rows.static_mva - 1).mean():+.1f} %"
-        )
+        for part, share in [("strong", gain), ("b", (rows.q05 / rows.static_mva - 1).mean())]:
+            shown = report.text(f"#capacity {part}").replace("\N{MINUS SIGN}", "-")
+            assert shown == f"{100 * share:+.1f} %"
         assert report.text("#money strong") == f"{costs['static'] - costs['cost-optimal']:,.0f}"
         assert report.text("#risk strong") == f"{100 * chosen['exceedance']:.2f} %"
         assert report.text("#risk b >> nth=0") == f"{100 * static['exceedance']:.2f} %"

@@ -52,12 +52,25 @@ def risk_now() -> list[Panel]:
     ]
 
 
+def thermal_risk() -> list[Panel]:
+    about = (
+        "How often a rating was too high at a station that was left out of it, over about the last"
+        " month. It is empty unless stations that measure the weather have neighbours."
+    )
+    metrics = {"all stations": "@thermal_risk_ratio", "the worst": "@worst_thermal_risk_ratio"}
+    return [
+        graph(f"Too high for the conductor, at {where}", about, SHARE, {"{{rating}}": metric})
+        for where, metric in metrics.items()
+    ]
+
+
 def lines() -> list[Panel]:
     forecast = {
         "q05": '@line_forecast_mva{line="$line", level="q05"}',
         "q95": '@line_forecast_mva{line="$line", level="q95"}',
         "median": '@line_forecast_mva{line="$line", level="q50"}',
         "actual": '@line_rating_mva{line="$line"}',
+        "best estimate": '@line_estimate_mva{line="$line"}',
         "static": '@line_static_rating_mva{line="$line"}',
     }
     chosen = '{policy="$policy", line="$line"}'
@@ -136,7 +149,8 @@ def risk() -> Dashboard:
         {
             "Now": risk_now(),
             "Lines": lines(),
-            "Is the risk true?": exceedance(),
+            "Risk at the conductor": thermal_risk(),
+            "Risk of the plan": exceedance(),
             "Cables": cables(),
         },
     )

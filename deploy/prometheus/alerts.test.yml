@@ -57,6 +57,32 @@ tests:
             exp_annotations: {summary: "The engine has resumed with another case, model or policy. Its log says what changed."}
       - {alertname: CaseChanged, eval_time: 1m}
 
+  - name: a hot conductor and a high risk fire at once, and a suspect sensor once it lasts
+    interval: 1m
+    input_series:
+      - {series: 'ampstream_alerts_active{kind="conductor-over-limit"}', values: 0 1 0 0}
+      - {series: 'ampstream_alerts_active{kind="thermal-risk"}', values: 0 0 1 0}
+      - {series: 'ampstream_alerts_active{kind="suspect-reading"}', values: 1x200}
+    alert_rule_test:
+      - {alertname: ConductorTooHot, eval_time: 0m}
+      - alertname: ConductorTooHot
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: conductor-over-limit}
+            exp_annotations: {summary: "A line's sensor reports conductor-over-limit."}
+      - {alertname: ThermalRiskHigh, eval_time: 1m}
+      - alertname: ThermalRiskHigh
+        eval_time: 2m
+        exp_alerts:
+          - exp_labels: {severity: critical, kind: thermal-risk}
+            exp_annotations: {summary: "At left-out stations, ratings are too high over twice as often as stated."}
+      - {alertname: SuspectReadings, eval_time: 60m}
+      - alertname: SuspectReadings
+        eval_time: 190m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: suspect-reading}
+            exp_annotations: {summary: "A sensor of a station, a line or a cable is not believed."}
+
   - name: a few fallbacks pass, and many do not
     interval: 1m
     input_series:

@@ -8,6 +8,22 @@ groups:
         labels: {severity: critical}
         annotations:
           summary: "Line {{ $labels.line }} carries {{ $value | humanizePercentage }} of its rating under {{ $labels.policy }}."
+      - alert: ConductorTooHot
+        expr: ampstream_alerts_active{kind=~"conductor-over-limit|conductor-hotter-than-rated"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "A line's sensor reports {{ $labels.kind }}."
+      - alert: ThermalRiskHigh
+        expr: ampstream_alerts_active{kind="thermal-risk"} > 0
+        labels: {severity: critical}
+        annotations:
+          summary: At left-out stations, ratings are too high over twice as often as stated.
+      - alert: SuspectReadings
+        expr: ampstream_alerts_active{kind="suspect-reading"} > 0
+        for: 3h
+        labels: {severity: warning}
+        annotations:
+          summary: A sensor of a station, a line or a cable is not believed.
       - alert: CableOverLimit
         expr: ampstream_alerts_active{kind="cable-over-limit"} > 0
         labels: {severity: critical}

@@ -12,7 +12,7 @@ use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
 use ampstream_margins::Hedger;
 use ampstream_offshore::Connection;
 use ampstream_scores::Ledger;
-use ampstream_thermal::{Rater, RaterError};
+use ampstream_thermal::{Assessor, Rater, RaterError};
 use ampstream_wind::WindModel;
 
 /// Lines in a shard. It is fixed, so that no result depends on the number of workers.
@@ -68,6 +68,8 @@ pub struct Engine {
     pub options: Options,
     /// Closes intervals.
     pub intervals: Intervals,
+    /// Screens the readings, and learns the margins.
+    pub assessor: Assessor,
     /// Rates lines.
     pub rater: Rater,
     /// Rates them in the forecast weather.
@@ -106,6 +108,7 @@ impl Engine {
         let connections =
             wind.map(|model| Connection::all(grid, calendar, &settings.cables, model));
         options.hourly_forecasts |= settings.dispatch.look_ahead_intervals > 0;
+        let rater = Rater::new(grid, calendar, &settings.rating)?;
         Ok(Self {
             intervals: Intervals::new(
                 grid,
@@ -113,7 +116,8 @@ impl Engine {
                 settings.gate_closure_h,
                 options.revision_window_h,
             ),
-            rater: Rater::new(grid, calendar, &settings.rating)?,
+            assessor: Assessor::new(grid, &rater, options.revision_window_h),
+            rater,
             weather: WeatherForecasts::new(grid),
             method,
             sharpener: WeatherBlender::new(grid, calendar),
@@ -122,7 +126,7 @@ impl Engine {
             estimator: Estimator::new(grid, calendar),
             hedger: Hedger::new(grid, calendar, &dispatcher, &settings.margins),
             dispatcher,
-            ledger: Ledger::new(calendar, settings.score_window_h),
+            ledger: Ledger::new(calendar, settings.score_window_h).without_pinned_lines(grid),
             n_minus_1: settings.dispatch.n_minus_1,
             look_ahead_intervals: settings.dispatch.look_ahead_intervals,
             grid: grid.clone(),

@@ -6,6 +6,7 @@
 //! The timestamp is event time. An operator only routes: it brings a stage's input to the worker
 //! that keeps the stage's state, once all input for that time is there.
 
+mod assess_readings;
 mod blend;
 mod calibrate;
 mod close_intervals;

@@ -84,9 +84,11 @@ impl<'s> RateEmergencies<'s> for Timed<'s, Dispatched> {
             shards.stage(EmergencyRating, cx, |engine, shard, state, _, (closed, flow_mva)| {
                 let Some((closing, rated)) = closed else { return Ok(None) };
                 let (observed, lines) = (&closing.observed, engine.lines(shard.0));
-                let ratings = &rated.ratings.lines[lines.clone()];
+                let (assessment, ratings) = (&rated.assessment, &rated.issued[lines.clone()]);
                 let flow_mva = flow_mva.as_ref().map(|all| &all[lines.clone()]);
-                let lines = engine.rater.emergency(state, lines, observed, ratings, flow_mva);
+                let lines = engine
+                    .rater
+                    .issue_emergency(state, lines, observed, assessment, ratings, flow_mva);
                 Ok(Some((shard, Emergencies { time: observed.time, lines })))
             });
         Some(shards.gather(cx, |all, shard| all.lines.extend(shard.lines)).map(Arc::new))

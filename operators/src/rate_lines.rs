@@ -4,10 +4,11 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ampstream_grid::{ByAsset, Closing, Observed, Ratings, Revised};
-use ampstream_thermal::{LastKnown, Limit, Rater};
+use ampstream_thermal::{Assessment, IssuedRating, LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
+use crate::assess_readings::Assessed;
 use crate::confine_revisions::ConfineRevisions;
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 use crate::state::{Edit, Stage};
@@ -24,40 +25,70 @@ pub struct Rated {
     /// Those of earlier intervals, as corrected readings now give them. They repair the scores,
     /// and change no forecast or decision.
     pub revised: Vec<Revised<Ratings>>,
+    /// Each of the ratings with its best estimate, and with the rating for the next interval.
+    pub issued: Vec<IssuedRating>,
+    /// The margins behind them, and the readings that were left out.
+    pub assessment: Arc<Assessment>,
 }
 
 impl Rated {
-    /// Rates a range of lines, and keeps their fallbacks below what was last `known` of them.
+    /// The best estimates for a range of lines, with every reading believed.
     pub fn new(
-        Engine { rater, n_minus_1, .. }: &Engine,
+        engine: &Engine,
         lines: Range<usize>,
         known: &mut LastKnown,
         closing: &Closing,
     ) -> Self {
-        let Closing { observed, revised, .. } = closing;
-        let explained = rater.explain(lines.clone(), observed);
-        let ratings = explained.iter().map(|&(rating, _)| rating).collect();
-        let ratings = known.cap(Ratings { time: observed.time, lines: ratings });
-        let limits = (explained.iter().zip(&ratings.lines))
-            .map(|((rating, limit), capped)| (rating == capped).then_some(*limit))
-            .collect();
-        let rate = |observed: &Observed| Ratings {
-            time: observed.time,
-            lines: rater.rate(lines.clone(), observed),
+        Self::assessed(engine, lines, known, closing, Arc::default())
+    }
+
+    /// Rates a range of lines, and keeps their fallbacks below what was last `known` of them.
+    pub fn assessed(
+        Engine { rater, n_minus_1, .. }: &Engine,
+        lines: Range<usize>,
+        known: &mut LastKnown,
+        closing: &Closing,
+        assessment: Arc<Assessment>,
+    ) -> Self {
+        let issue = |observed: &Observed, assessment: &Assessment| {
+            let issued = rater.issue(lines.clone(), observed, assessment);
+            let lines = issued.iter().map(|issued| issued.rating).collect();
+            (Ratings { time: observed.time, lines }, issued)
         };
-        let revised =
-            revised.iter().map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) });
+        let (ratings, mut issued) = issue(&closing.observed, &assessment);
+        let ratings = known.cap(ratings);
+        let limit = |(issued, &capped): (&mut IssuedRating, _)| {
+            let limit = (issued.rating == capped).then_some(issued.limit);
+            issued.rating = capped;
+            issued.next_mva = issued.next_mva.min(issued.rating.mva);
+            limit
+        };
+        let limits = issued.iter_mut().zip(&ratings.lines).map(limit).collect();
+
+        let rate = |observed: &Observed| issue(observed, assessment.of(observed.time)).0;
+        let revised = closing.revised.iter();
+        let revised = revised
+            .map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) })
+            .collect();
         let contingency_mva = match n_minus_1 {
-            true => rater.contingency_mva(lines.clone(), observed, &ratings.lines),
+            true => rater.issue_contingency_mva(
+                lines.clone(),
+                &closing.observed,
+                &assessment,
+                &ratings.lines,
+            ),
             false => Vec::new(),
         };
-        Self { ratings, limits, contingency_mva, revised: revised.collect() }
+        Self { ratings, limits, contingency_mva, revised, issued, assessment }
     }
 
     /// The name of what limits each of a grid's lines.
     pub fn limited_by<'a>(&'a self, rater: &'a Rater) -> impl Iterator<Item = &'a str> {
-        (self.limits.iter().enumerate())
-            .map(|(line, limit)| limit.map_or("last-known", |limit| rater.limit_name(line, limit)))
+        self.limits.iter().enumerate().map(|(line, limit)| match *limit {
+            None => "last-known",
+            Some(_) if self.issued[line].is_floored => "static floor",
+            Some(limit) => rater.limit_name(line, limit),
+        })
     }
 
     /// The ratings of each interval as they now stand.
@@ -91,15 +122,17 @@ pub(crate) trait RateLines<'s> {
     fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>>;
 }
 
-impl<'s> RateLines<'s> for Timed<'s, Arc<Closing>> {
+impl<'s> RateLines<'s> for Timed<'s, Assessed> {
     fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>> {
         self.to_each::<Shard>(cx)
-            .stage(Rating, cx, |engine, shard, known, _, closing| {
-                let rated = Rated::new(engine, engine.lines(shard.0), known, &closing);
+            .stage(Rating, cx, |engine, shard, known, _, (closing, assessment)| {
+                let rated =
+                    Rated::assessed(engine, engine.lines(shard.0), known, &closing, assessment);
                 Ok(Some((shard, rated)))
             })
             .gather(cx, |all, shard| {
                 all.ratings.lines.extend(shard.ratings.lines);
+                all.issued.extend(shard.issued);
                 all.limits.extend(shard.limits);
                 all.contingency_mva.extend(shard.contingency_mva);
                 for (all, shard) in all.revised.iter_mut().zip(shard.revised) {

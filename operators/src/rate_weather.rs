@@ -3,11 +3,12 @@
 use std::sync::Arc;
 
 use ampstream_conditional::{WeatherRatings, WeatherState};
-use ampstream_grid::{CarryOver, Closing, Opening, TimeRange};
+use ampstream_grid::{CarryOver, Opening, TimeRange};
 use ampstream_issuing::{ExpectedAir, PastAir};
 use serde::{Deserialize, Serialize};
 
 use crate::Engine;
+use crate::assess_readings::Assessed;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
 
@@ -47,14 +48,13 @@ impl Stage for WeatherRating {
 }
 
 pub(crate) trait RateWeather<'s> {
-    fn rate_weather(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context) -> Timed<'s, Request>;
+    fn rate_weather(&self, closings: &Timed<'s, Assessed>, cx: &Context) -> Timed<'s, Request>;
 }
 
 impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
-    fn rate_weather(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context) -> Timed<'s, Request> {
+    fn rate_weather(&self, closings: &Timed<'s, Assessed>, cx: &Context) -> Timed<'s, Request> {
         let expects_air = cx.engine.expects_air();
-        let closings = closings.clone().flat_map(move |closing| expects_air.then_some(closing));
-        self.or(&closings).to_each::<Whole>(cx).stage(
+        self.or(closings).to_each::<Whole>(cx).stage(
             WeatherRating,
             cx,
             move |engine, _, Known { forecasts, past }, now, event| match event {
@@ -62,6 +62,9 @@ impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
                     engine.weather.receive(forecasts, &opening);
                     if !engine.options.hourly_forecasts && opening.plan.is_none() {
                         return Ok(None);
+                    }
+                    if !forecasts.has_margins() {
+                        forecasts.set_margins(&engine.assessor.first_margins(&engine.rater));
                     }
                     let weather = engine.weather.rate(forecasts, &engine.rater, now);
                     let forecast_c = |station, time| forecasts.air_temp_c(station, time);
@@ -73,8 +76,11 @@ impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
                         air: air.unwrap_or_default().into(),
                     }))
                 }
-                Either::Right(closing) => {
-                    past.observe(&engine.calendar, &closing.observed);
+                Either::Right((closing, assessment)) => {
+                    forecasts.set_margins(&assessment.margins);
+                    if expects_air {
+                        past.observe(&engine.calendar, &assessment.screened(&closing.observed));
+                    }
                     Ok(None)
                 }
             },

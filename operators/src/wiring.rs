@@ -5,6 +5,7 @@ use std::sync::Arc;
 use ampstream_grid::{Closing, Opening, Tick};
 
 use crate::Rated;
+use crate::assess_readings::AssessReadings;
 use crate::blend::Blend;
 use crate::calibrate::Calibrate;
 use crate::close_intervals::CloseIntervals;
@@ -25,9 +26,9 @@ use crate::set_limits::SetLimits;
 use crate::track_cables::TrackCables;
 
 /// ```text
-///                ┌ rate lines ───┬ forecast ─ blend ─ calibrate ────┬ extend series
-/// ticks ─ close ─┼ rate weather ─┘                                  ├ hedge load ─ schedule ┬ redispatch ┬ score
-///                └ sample wind ─ track cables ─ estimate injections ┴ set limits ───────────┘            └ rate emergencies
+///                ┌ assess ┬ rate ────────┬ forecast ─ blend ─ calibrate ┬ extend series
+/// ticks ─ close ─┤        └ rate weather ┘                              ├ hedge load ─ schedule ┬ redispatch ┬ score
+///                └ sample wind ─ track cables ─ estimate injections ────┴ set limits ───────────┘            └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
     let (openings, closings, ratings, requests) = rate(ticks, cx);
@@ -68,6 +69,7 @@ pub(crate) fn rate<'s>(
     cx: &Context,
 ) -> (Shared<'s, Opening>, Shared<'s, Closing>, Shared<'s, Rated>, Timed<'s, Request>) {
     let (openings, closings) = ticks.close_intervals(cx);
-    let (ratings, requests) = (closings.rate_lines(cx), openings.rate_weather(&closings, cx));
+    let assessed = closings.assess_readings(cx);
+    let (ratings, requests) = (assessed.rate_lines(cx), openings.rate_weather(&assessed, cx));
     (openings, closings, ratings, requests)
 }

@@ -8,6 +8,14 @@ use crate::{Cable, Farm, Position, rounded_down};
 /// The share of aluminium's resistance at 20 °C that each kelvin adds. Copper's is a little lower.
 pub const ALUMINIUM_PER_K: f64 = 0.00403;
 
+/// A line is *pinned* while more than this share of its ratings are [at a bound](Line::is_at_bound).
+/// Its forecasts are then seldom exceeded, which would hide the risk of the others.
+#[doc(hidden)]
+pub const PINNED_SHARE: f64 = 0.25;
+/// The time over which that share is taken.
+#[doc(hidden)]
+pub const PINNED_H: u32 = 168;
+
 /// Everything in a case that does not change with time.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Grid {
@@ -27,6 +35,9 @@ pub struct Grid {
     pub cables: Vec<Cable>,
     /// The wind farms behind them.
     pub farms: Vec<Farm>,
+    /// The stations that are points of a weather model, and measure nothing.
+    #[serde(default)]
+    pub weather_model_stations: Vec<usize>,
 }
 
 impl Grid {
@@ -78,6 +89,11 @@ impl Line {
     /// A rating held within the equipment cap.
     pub fn capped(&self, mva: f64) -> f64 {
         self.max_mva.map_or(mva, |cap| mva.min(cap))
+    }
+
+    /// Whether a rating sits at the equipment cap or at a static floor, and not with the weather.
+    pub fn is_at_bound(&self, mva: f64) -> bool {
+        mva == self.static_mva || self.max_mva.is_some_and(|cap| mva >= cap)
     }
 
     /// The highest `f32` within the equipment cap.

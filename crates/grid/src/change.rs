@@ -64,10 +64,8 @@ impl GridChange {
             rated_by(before, old) == rated_by(now, new) && routes_before[was] == routes_now[is]
         };
         let range = |unit: &Generator| (unit.kind, unit.pmin_mw, unit.pmax_mw);
-        let channels = |series: Series| match series {
-            // A line and a generator may share an identifier.
-            Series::Outages => lines.followed_by(&generators),
-            _ => Renumbering::between(channel_names(series, before), channel_names(series, now)),
+        let channels = |series: Series| {
+            Renumbering::between(channel_names(series, before), channel_names(series, now))
         };
         Self {
             buses: paired(&before.buses, &now.buses, |bus| &bus.id),
@@ -95,9 +93,12 @@ impl GridChange {
     }
 }
 
-fn channel_names(series: Series, grid: &Grid) -> impl Iterator<Item = (&str, &'static str)> {
-    let channels = 0..series.channels(grid) as u32;
-    channels.map(move |channel| (series.asset(grid, channel), series.quantity(channel)))
+/// Assets of two kinds may share an identifier.
+fn channel_names(series: Series, grid: &Grid) -> impl Iterator<Item = [&str; 3]> {
+    series.description().assets.iter().flat_map(move |kind| {
+        let ids = (0..(kind.count)(grid)).map(move |asset| (kind.id)(grid, asset));
+        ids.flat_map(move |id| series.quantities().iter().map(move |&name| [kind.key, id, name]))
+    })
 }
 
 /// All that a line's rating rests on, but for its spans and the equipment cap.

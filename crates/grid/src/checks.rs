@@ -82,6 +82,14 @@ pub(crate) fn load(mw: f64) -> Checked {
     }
 }
 
+/// Its sign says only which way the power flows.
+pub(crate) fn phase_amps(amps: f64) -> Checked {
+    if amps < 0.0 && SENTINELS.contains(&amps) {
+        return Err(sentinel(amps));
+    }
+    within(-9000.0..=9000.0, amps).map(f64::abs)
+}
+
 pub(crate) fn output(pmax_mw: f64, mw: f64) -> Checked {
     if mw < -(IDLE_DRAW * pmax_mw).max(1.0) {
         Err(format!("an output of {mw:?} MW is further below zero than an idle plant draws"))

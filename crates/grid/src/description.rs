@@ -34,6 +34,7 @@ pub struct Description {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Layout {
     /// A row or a message names one asset under its [`AssetKind::key`], and has any of the fields.
+    /// If there is a second kind, it may also name one of those, which is a part of the first.
     Long,
     /// There is one field. A table has a column for each asset, and a message has a map by asset.
     Wide {
@@ -126,6 +127,8 @@ pub struct AssetKind {
     pub id: fn(&Grid, usize) -> &str,
     /// Those that take readings, if not all do.
     pub only: Option<Subset>,
+    /// The number of the asset that one is a part of, if they are parts.
+    pub whole: Option<fn(&Grid, usize) -> usize>,
 }
 
 /// Some of the assets of a table.
@@ -146,6 +149,7 @@ impl AssetKind {
         count: |grid| grid.stations.len(),
         id: |grid, station| &grid.stations[station].id,
         only: None,
+        whole: None,
     };
     pub(crate) const LINES: Self = Self {
         table: "lines",
@@ -155,6 +159,17 @@ impl AssetKind {
         count: |grid| grid.lines.len(),
         id: |grid, line| &grid.lines[line].id,
         only: None,
+        whole: None,
+    };
+    pub(crate) const SPANS: Self = Self {
+        table: "spans",
+        key: "span",
+        noun: "span",
+        plural: "spans",
+        count: |grid| grid.spans.len(),
+        id: |grid, span| &grid.spans[span].id,
+        only: None,
+        whole: Some(|grid, span| grid.spans[span].line),
     };
     pub(crate) const BUSES: Self = Self {
         table: "buses",
@@ -164,6 +179,7 @@ impl AssetKind {
         count: |grid| grid.buses.len(),
         id: |grid, bus| &grid.buses[bus].id,
         only: None,
+        whole: None,
     };
     pub(crate) const GENERATORS: Self = Self {
         table: "generators",
@@ -173,6 +189,7 @@ impl AssetKind {
         count: |grid| grid.generators.len(),
         id: |grid, unit| &grid.generators[unit].id,
         only: None,
+        whole: None,
     };
     pub(crate) const RENEWABLE_GENERATORS: Self = Self {
         noun: "renewable generator",
@@ -191,6 +208,7 @@ impl AssetKind {
         count: |grid| grid.farms.len(),
         id: |grid, farm| &grid.farms[farm].id,
         only: None,
+        whole: None,
     };
     pub(crate) const CABLES: Self = Self {
         table: "cables",
@@ -200,6 +218,7 @@ impl AssetKind {
         count: |grid| grid.cables.len(),
         id: |grid, cable| &grid.cables[cable].id,
         only: None,
+        whole: None,
     };
 
     /// What the asset of this number would have to be to take readings, if it takes none.
@@ -234,11 +253,21 @@ impl Description {
         None
     }
 
+    /// The asset that another is a part of, or else that one itself.
+    pub fn whole(&self, grid: &Grid, asset: usize) -> usize {
+        let part = self.locate(grid, asset);
+        part.and_then(|(kind, part)| Some(self.assets[kind].whole?(grid, part))).unwrap_or(asset)
+    }
+
     /// Whether its parts fit each other.
     pub(crate) const fn is_consistent(&self) -> bool {
         let (kinds, fields) = (self.assets.len(), self.fields.len());
         let fits_layout = match self.layout {
-            Layout::Long => kinds == 1 && 0 < fields && fields <= MOST_FIELDS,
+            Layout::Long => {
+                (kinds == 1 || kinds == 2 && self.assets[1].whole.is_some())
+                    && 0 < fields
+                    && fields <= MOST_FIELDS
+            }
             Layout::Wide { .. } => kinds == 1 && fields == 1,
             Layout::ByKind => 1 < kinds && kinds <= MOST_KINDS && fields == 1,
         };

@@ -94,10 +94,9 @@ impl Intervals {
         }
         let readings = state.readings.entry(interval).or_default();
         if closed.is_some() {
-            state
-                .touched
-                .entry(interval)
-                .or_insert_with(|| readings.observed(interval, self.assets));
+            state.touched.entry(interval).or_insert_with(|| {
+                readings.observed(self.calendar.interval(interval), self.assets)
+            });
         }
         readings.upsert(&record);
     }
@@ -127,8 +126,13 @@ impl Intervals {
     pub fn close(&self, state: &mut IntervalsState, time: Time, last: bool) -> Closing {
         let touched = std::mem::take(&mut state.touched);
         let nothing = Readings::default();
-        let observe =
-            |time| state.readings.get(&time).unwrap_or(&nothing).observed(time, self.assets);
+        let observe = |time| {
+            state
+                .readings
+                .get(&time)
+                .unwrap_or(&nothing)
+                .observed(self.calendar.interval(time), self.assets)
+        };
         let revised = touched.into_iter().map(|(time, was)| Revised { was, now: observe(time) });
         let revised = revised.filter(|revised| revised.was != revised.now).collect();
         let outages = state.switchings.close(self.lines(), self.calendar.interval(time));

@@ -11,6 +11,7 @@ mod checks;
 pub mod description;
 mod injections;
 mod intervals;
+mod line_sensor;
 mod numbers;
 mod observed;
 mod offshore;
@@ -26,17 +27,21 @@ mod revision;
 mod series;
 #[doc(hidden)]
 pub mod settings;
+mod spells;
+mod suspect;
 mod tick;
 mod time;
 mod track;
 
 pub use assets::{
-    ALUMINIUM_PER_K, Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, Station,
+    ALUMINIUM_PER_K, Bus, ConductorData, Generator, GeneratorKind, Grid, Line, LineSpan, PINNED_H,
+    PINNED_SHARE, Station,
 };
 pub use calendar::{Calendar, CalendarError};
 pub use change::{ByAsset, CarryOver, GridChange};
 pub use injections::{Basis, Injections};
 pub use intervals::{Closing, Intervals, IntervalsState, Opening};
+pub use line_sensor::LineSensor;
 pub use numbers::{quantile_of, rounded_down};
 pub use observed::{CableSensors, Observed, Weather};
 pub use offshore::{Burial, Cable, CableDesign, Farm, FarmWind, Layer, LayerRole, Material};
@@ -50,6 +55,7 @@ pub use record::{Quantity, Record};
 pub use renumbering::Renumbering;
 pub use revision::{Change, Revised, Revision};
 pub use series::Series;
+pub use suspect::{SensorFault, Suspect};
 pub use tick::{Event, Tick, ticks};
 pub use time::{HOUR_S, Time, TimeRange};
 pub use track::{Point, Track};

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::description::Aggregate;
-use crate::{CarryOver, GridChange, Observed, Record, Series, Time};
+use crate::{CarryOver, GridChange, LineSensor, Observed, Record, Series, Time, TimeRange, spells};
 
 /// Wind whose directions average to a shorter unit vector than this counts as variable.
 /// Two readings 60° apart, which is where aviation reports draw the line, give 0.866.
@@ -33,16 +33,27 @@ impl Readings {
     }
 
     /// One value a channel, as the description of its series says.
-    pub(crate) fn observed(&self, time: Time, assets: [usize; Series::ALL.len()]) -> Observed {
-        Observed::from_channels(time, |series| {
+    pub(crate) fn observed(
+        &self,
+        interval: TimeRange,
+        assets: [usize; Series::ALL.len()],
+    ) -> Observed {
+        let of = |series| self.0.get(&series).map_or(&[][..], Vec::as_slice);
+        let spells = spells::of(of(Series::Weather), assets[Series::Weather as usize], interval);
+        let observed = Observed::from_channels(interval.start, |series| {
             let fields = series.description().fields;
             let mut values = vec![None; assets[series as usize] * fields.len()];
-            let channels = self.0.get(&series).into_iter().flatten().zip(fields.iter().cycle());
+            let channels = of(series).iter().zip(fields.iter().cycle());
             for (value, (readings, field)) in values.iter_mut().zip(channels) {
                 *value = aggregate(field.aggregate, readings);
             }
             values
-        })
+        });
+        Observed {
+            spells,
+            line_sensors: LineSensor::from_channels(of(Series::LineSensors)),
+            ..observed
+        }
     }
 }
 
@@ -52,7 +63,7 @@ impl CarryOver for Readings {
     }
 }
 
-fn aggregate(how: Aggregate, readings: &[(Time, f64)]) -> Option<f64> {
+pub(crate) fn aggregate(how: Aggregate, readings: &[(Time, f64)]) -> Option<f64> {
     let mut values = readings.iter().map(|&(_, value)| value);
     match how {
         Aggregate::Mean => mean(values),
@@ -86,7 +97,8 @@ mod tests {
             readings.upsert(&Record { series, issued: None, time, values: vec![(channel, value)] });
         }
         let assets = Series::ALL.map(|series| if series == Series::Load { 2 } else { 1 });
-        readings.observed(Time::default(), assets)
+        let start = Time::default();
+        readings.observed(TimeRange { start, end: start.plus_hours(1) }, assets)
     }
 
     #[test]

@@ -46,13 +46,6 @@ impl Renumbering {
         Self::new(self.now.len(), self.before.iter().enumerate().map(kept).collect())
     }
 
-    /// These assets followed by `others`, numbered as one table.
-    pub(crate) fn followed_by(&self, others: &Self) -> Self {
-        let others_before = others.before.iter().map(|was| was.map(|was| was + self.now.len()));
-        let before = self.before.iter().copied().chain(others_before);
-        Self::new(self.now.len() + others.now.len(), before.collect())
-    }
-
     /// The number that an asset had, unless it is new.
     pub fn before(&self, now: usize) -> Option<usize> {
         self.before.get(now).copied().flatten()

@@ -46,8 +46,8 @@ impl<'a> Revision<'a> {
         ratings: &Revised<Ratings>,
     ) -> Self {
         let readings = Series::ALL.into_iter().flat_map(|series| {
-            let values =
-                observed.was.channels(series).into_iter().zip(observed.now.channels(series));
+            let was = observed.was.channels(series).into_iter().chain(std::iter::repeat(None));
+            let values = was.zip(observed.now.channels(series));
             values.zip(0..).map(move |((was, now), channel)| Change {
                 asset: series.asset(grid, channel),
                 quantity: series.quantity(channel),

@@ -40,6 +40,8 @@ pub enum Series {
     CableSensors,
     /// Lines, and then generators, leaving service (0) and returning to it (1).
     Outages,
+    /// Currents and temperatures measured on the lines, and then at the spans.
+    LineSensors,
 }
 
 /// The farthest that a forecast may reach beyond its issue.
@@ -229,6 +231,36 @@ const OUTAGES: Description = Description {
     expects_readings: |_, _| false,
 };
 
+const LINE_SENSORS: Description = Description {
+    assets: &[AssetKind::LINES, AssetKind::SPANS],
+    fields: &[
+        Field {
+            name: "amps",
+            doc: "The current in one phase, in A.",
+            value: Value::Number,
+            check: Check::Value(checks::phase_amps),
+            aggregate: Aggregate::RootMeanSquare,
+        },
+        Field {
+            name: "conductor_c",
+            doc: "The conductor's temperature in °C.",
+            value: Value::Number,
+            check: Check::Value(|c| checks::celsius(-90.0..=250.0, c)),
+            aggregate: Aggregate::Last,
+        },
+    ],
+    layout: Layout::Long,
+    message: MessageDocs {
+        title: "LineSensors",
+        doc: "What was measured on one overhead line. Leave out what was not.",
+        time: "The instant of the readings.",
+        issued: None,
+    },
+    is_periodic: true,
+    most_lead_h: None,
+    expects_readings: |_, _| false,
+};
+
 /// The names of each series' fields. It does not compile if a description is inconsistent.
 static FIELD_NAMES: [[&str; MOST_FIELDS]; Series::ALL.len()] = {
     let mut names = [[""; MOST_FIELDS]; Series::ALL.len()];
@@ -259,6 +291,7 @@ impl Series {
             Self::FarmPower => &FARM_POWER,
             Self::CableSensors => &CABLE_SENSORS,
             Self::Outages => &OUTAGES,
+            Self::LineSensors => &LINE_SENSORS,
         }
     }
 

@@ -63,6 +63,13 @@ impl Setup {
         for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
             tracing::warn!("{warning}");
         }
+        let has_margin = case.settings.rating.risk.share().is_some() && !case.grid.lines.is_empty();
+        if has_margin && !case.grid.stations.is_empty() && !engine.assessor.learns() {
+            tracing::warn!(
+                "too few stations measure the weather to learn a margin from, so a span without \
+                 a station of its own has the shipped prior"
+            );
+        }
         Ok(Self { case, model, wind_model, engine: Arc::new(engine), threads: choices.threads() })
     }
 

@@ -87,7 +87,17 @@ impl Differences {
 }
 
 fn tables(grid: &Grid) -> [(&'static str, Rows<'_>); 7] {
-    let Grid { buses, lines, generators, stations, conductors, spans, cables, farms } = grid;
+    let Grid {
+        buses,
+        lines,
+        generators,
+        stations,
+        conductors,
+        spans,
+        cables,
+        farms,
+        weather_model_stations,
+    } = grid;
     let bus = |number: usize| json!(buses[number].id);
     let mut routes = vec![Vec::new(); lines.len()];
     for span in spans {
@@ -110,12 +120,16 @@ fn tables(grid: &Grid) -> [(&'static str, Rows<'_>); 7] {
         ];
         (&*farm.id, row(farm, names))
     });
+    let sites = stations.iter().enumerate().map(|(number, station)| {
+        let is_modelled = json!(weather_model_stations.contains(&number));
+        (&*station.id, row(station, [("weather_model", is_modelled)]))
+    });
     let units = generators.iter().map(|unit| (&*unit.id, row(unit, [("bus", bus(unit.bus))])));
     [
         ("buses", buses.iter().map(|bus| (&*bus.id, json!(bus))).collect()),
         ("lines", lines.collect()),
         ("conductors", conductors.iter().map(|(name, data)| (&**name, json!(data))).collect()),
-        ("stations", stations.iter().map(|station| (&*station.id, json!(station))).collect()),
+        ("stations", sites.collect()),
         ("generators", units.collect()),
         ("cables", cables.iter().map(|cable| (&*cable.id, json!(cable))).collect()),
         ("farms", farms.collect()),

@@ -47,6 +47,7 @@ macro_rules! stages {
 
 stages! {
     close_intervals::Gathering,
+    assess_readings::Assessing,
     rate_lines::Rating,
     confine_revisions::Alterations,
     rate_weather::WeatherRating,

@@ -40,6 +40,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
 
     let mut readings = IntervalsState::default();
     let (mut known_weather, mut trust) = (WeatherState::default(), WeatherBlenderState::default());
+    known_weather.set_margins(&engine.assessor.first_margins(rater));
     let mut memory = match method {
         Method::Neural(model) => {
             Memory::Neural(model, model.scaler_state(), model.shard_state(lines.clone()))
@@ -49,7 +50,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let (mut known, mut offsets) = (LastKnown::default(), calibrator.state());
     let issuer = Issuer::new(&engine.grid, engine.options.series.unwrap());
     let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
-    let mut temperatures = Temperatures::default();
+    let (mut assessed, mut temperatures) = (Default::default(), Temperatures::default());
     // A synthetic case has at most one.
     let mut cable =
         engine.connections.first().map(|each| (each, each.wind_state(), LinkState::default()));
@@ -115,10 +116,13 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
             }
             Event::Close { interval, last } => {
                 let closing = intervals.close(&mut readings, interval.start, last);
-                let rated = Rated::new(engine, lines.clone(), &mut known, &closing);
+                let assessment = engine.assessor.assess(&mut assessed, rater, &closing);
+                known_weather.set_margins(&assessment.margins);
+                let rated =
+                    Rated::assessed(engine, lines.clone(), &mut known, &closing, assessment.into());
                 let ratings = rated.ratings.clone();
                 calibrator.observe(&mut offsets, &ratings);
-                past_air.observe(&engine.calendar, &closing.observed);
+                past_air.observe(&engine.calendar, &rated.assessment.screened(&closing.observed));
                 issuer.observe(&mut last_real, &ratings);
                 sharpener.observe(&mut trust, &ratings);
                 match &mut memory {
@@ -150,11 +154,12 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                 }
                 let flow_mw = &results.dispatches[&engine.options.operated.unwrap()][0].flow_mw;
                 let flow_mva: Vec<_> = flow_mw.iter().map(|mw| mw.abs()).collect();
-                let lines = rater.emergency(
+                let lines = rater.issue_emergency(
                     &mut temperatures,
                     lines.clone(),
                     &closing.observed,
-                    &ratings.lines,
+                    &rated.assessment,
+                    &rated.issued,
                     Some(&flow_mva),
                 );
                 results.emergencies = Some(Arc::new(Emergencies { time: interval.start, lines }));

@@ -7,7 +7,7 @@ use ampstream_results::text::{grouped, table};
 use ampstream_verify::tables::Rows;
 use ampstream_verify::{Excursions, IntervalScores, QuantileScores, Scores};
 
-use super::report::Report;
+use super::report::{Report, Unpinned};
 
 impl fmt::Display for Report<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -32,6 +32,13 @@ impl fmt::Display for Report<'_> {
             "longest",
         ];
         writeln!(f, "\n{}", table(header, self.overall.quantiles.iter().map(quantile_row)))?;
+        if let Some(Unpinned { pinned_lines, exceedance_percent }) = &self.without_pinned_lines {
+            let shares: Vec<_> = (self.overall.quantiles.iter().zip(exceedance_percent))
+                .map(|(scores, percent)| format!("{percent:.2} at {}", scores.quantile))
+                .collect();
+            writeln!(f, "\nLines that often sit at max_mva or static_mva: {pinned_lines}.")?;
+            writeln!(f, "The exceedance of the others is {}.", shares.join(", "))?;
+        }
         if !self.overall.intervals.is_empty() {
             let header = ["interval", "coverage", "ACE", "PINAW", "interval score"];
             writeln!(f, "\n{}", table(header, self.overall.intervals.iter().map(interval_row)))?;

@@ -15,6 +15,7 @@ mod model;
 mod outcome;
 mod outlook;
 mod settings;
+mod soil;
 mod strategy;
 mod supply;
 mod sweep;

@@ -2,10 +2,13 @@
 
 use std::array;
 
-use ampstream_grid::{Cable, CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, Time};
+use ampstream_grid::{
+    Cable, CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, SensorFault, Series, Suspect, Time,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::insulation::Insulation;
+use crate::soil::Soil;
 use crate::strategy::Situation;
 use crate::supply::Offer;
 use crate::track::Track;
@@ -13,6 +16,9 @@ use crate::{FarmExport, Ladder, Model, Operation, Outcome, PowerBasis, Settings,
 
 /// No cap or rating is sought above this multiple of the static rating.
 const HIGHEST_RATING: f64 = 3.0;
+/// By what share of the static rating a current may fall short of measured power, and of that from
+/// a power curve.
+const SHORTFALLS: (f64, f64) = (0.1, 0.4);
 
 /// A cable with its wind farms, run under every strategy side by side.
 ///
@@ -54,8 +60,13 @@ pub struct LinkState {
     tracks: Option<[Track; 4]>,
     /// The strategy whose track has been the real cable so far.
     followed: Strategy,
-    /// The last reading of ambient.
+    /// What was made of the last reading of ambient.
     ambient: Option<(Time, f64)>,
+    #[serde(default)]
+    soil: Option<Soil>,
+    /// Whether the current fell short of the power, when there was last any to tell by.
+    #[serde(default)]
+    is_current_doubted: bool,
 }
 
 impl Link {
@@ -185,7 +196,8 @@ impl Link {
         offers: &[Offer],
         sensors: &CableSensors,
     ) -> Operation {
-        state.ambient = sensors.ambient_c.map(|ambient_c| (time, ambient_c)).or(state.ambient);
+        let mut suspects = Vec::from_iter(self.read_soil(state, time, sensors));
+        let is_soil_sound = suspects.is_empty();
         let ambient_c = self.ambient_c(state, time);
         let tracks = state.tracks.get_or_insert_with(|| array::from_fn(|_| self.start(ambient_c)));
         if state.followed != self.settings.strategy {
@@ -199,6 +211,7 @@ impl Link {
         let available_mw = total(farms().filter(|(_, offer)| offer.is_known()).map(mw));
         let known_share = if assumed_mw > 0.0 { available_mw / assumed_mw } else { 1.0 };
         let situation = self.situation(offers, ambient_c);
+        let basis = offers.iter().map(|offer| offer.basis).max().unwrap_or(PowerBasis::Measured);
 
         let model = &self.by_interval;
         let mut correction_k = None;
@@ -210,10 +223,26 @@ impl Link {
             let (mut amps, mut export_mw) =
                 (carried_mw / model.mw_per_amp(), carried_mw * known_share);
             if strategy == self.settings.strategy {
-                if let Some(measured) = sensors.amps.map(f64::abs) {
-                    (amps, export_mw) = (measured, measured * model.mw_per_amp());
+                let mut doubt = |quantity, value| {
+                    suspects.push(self.suspect(quantity, value, SensorFault::Inconsistent));
+                };
+                let known_amps =
+                    if self.farms().is_empty() { 0.0 } else { export_mw / model.mw_per_amp() };
+                if let Some(read) = sensors.amps.map(f64::abs) {
+                    if self.doubts(&mut state.is_current_doubted, read, known_amps, basis) {
+                        amps = amps.max(read);
+                        doubt("amps", read);
+                    } else {
+                        (amps, export_mw) = (read.max(known_amps), read * model.mw_per_amp());
+                    }
                 }
-                correction_k = track.correct(model, amps, ambient_c, sensors);
+                let correction = track.correct(model, amps, ambient_c, sensors, is_soil_sound);
+                correction_k = correction.error_k;
+                for (quantity, read_c) in
+                    ["conductor_c", "sheath_c"].iter().zip(correction.too_cold_c)
+                {
+                    read_c.into_iter().for_each(|read_c| doubt(quantity, read_c));
+                }
             }
             let step = track.advance(model, amps, ambient_c);
             let field = self.insulation.field(step.drop_k);
@@ -239,7 +268,7 @@ impl Link {
         Operation {
             time,
             cable: self.index,
-            basis: offers.iter().map(|offer| offer.basis).max().unwrap_or(PowerBasis::Measured),
+            basis,
             available_mw,
             ambient_c,
             correction_k,
@@ -250,7 +279,34 @@ impl Link {
                 assumed_mw,
             ),
             outcomes,
+            suspects,
         }
+    }
+
+    fn read_soil(
+        &self,
+        state: &mut LinkState,
+        time: Time,
+        sensors: &CableSensors,
+    ) -> Option<Suspect> {
+        let (read_c, design_c) = (sensors.ambient_c?, self.by_hour.cable().ambient_c);
+        let (ambient_c, fault) = Soil::check(&mut state.soil, (time, read_c), design_c);
+        state.ambient = Some((time, ambient_c));
+        Some(self.suspect("ambient_c", read_c, fault?))
+    }
+
+    /// Whether a current that was `read` falls short of what the farms are known to export.
+    fn doubts(&self, is_doubted: &mut bool, read: f64, known_amps: f64, basis: PowerBasis) -> bool {
+        let share = if basis == PowerBasis::Curve { SHORTFALLS.1 } else { SHORTFALLS.0 };
+        let tolerance_amps = share * self.static_amps;
+        if known_amps > tolerance_amps {
+            *is_doubted = read < known_amps - tolerance_amps;
+        }
+        *is_doubted
+    }
+
+    fn suspect(&self, quantity: &str, value: f64, fault: SensorFault) -> Suspect {
+        Suspect::new(Series::CableSensors, self.index, quantity, value, fault)
     }
 
     /// Curtails every farm by the same share. Room to spare goes to them by what they leave idle.

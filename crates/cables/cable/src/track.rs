@@ -2,7 +2,9 @@
 //!
 //! A sensor does not tell where the model's error lies, so each error is put where it is safest.
 //! Missing heat becomes a bias that lingers for days. Surplus heat comes off that bias first and
-//! then off the stored heat, and only gradually, so that one false reading frees little.
+//! then off the stored heat, gradually and on the word of two, so that no false sensor frees any.
+
+use std::array;
 
 use ampstream_grid::CableSensors;
 use serde::{Deserialize, Serialize};
@@ -15,6 +17,8 @@ const BIAS_MEMORY_H: f64 = 168.0;
 const COOLING_TRUST_H: f64 = 3.0;
 /// A correction changes the loss too, so it takes a few passes to meet a reading.
 const PASSES: usize = 3;
+/// A reading that shows this much less heat than all the other evidence is left out.
+const TOLERANCE_K: f64 = 5.0;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Track {
@@ -49,46 +53,65 @@ impl Track {
         self.bias_k *= (-model.step_h() / BIAS_MEMORY_H).exp();
     }
 
-    /// Mends the state before a step so that the step ends nearer to the readings, and gives the
-    /// error that it would have had. Of two readings, the one that shows more heat counts.
-    /// One below ambient is taken for a dead sensor. A reading may be from any moment of the step,
-    /// so it shows less heat only by as much as it lies below both of the step's ends.
+    /// Mends the state before a step so that the step ends nearer to the readings. Of two, the one
+    /// that shows more heat counts, and stored heat is given up only if both show less and the
+    /// `is_soil_sound`. A reading may be from any moment of the step, so it shows less heat only by
+    /// as much as it lies below both of the step's ends.
     pub fn correct(
         &mut self,
         model: &Model,
         amps: f64,
         ambient_c: f64,
         sensors: &CableSensors,
-    ) -> Option<f64> {
-        let believed = |reading: Option<f64>| reading.filter(|&c| c >= ambient_c);
-        let (conductor_c, sheath_c) = (believed(sensors.conductor_c), believed(sensors.sheath_c));
-        conductor_c.or(sheath_c)?;
-        let end = self.clone().advance(model, amps, ambient_c);
-        let at_end = |read_c: f64, start_c: Option<f64>, end_c: f64| {
-            let warming_k = start_c.map_or(0.0, |start_c| end_c - start_c);
-            read_c.max((read_c + warming_k).min(end_c))
-        };
-        let conductor_c =
-            conductor_c.map(|c| at_end(c, self.last.map(|l| l.conductor_c), end.conductor_c));
-        let sheath_c = sheath_c.map(|c| at_end(c, self.last.map(|l| l.sheath_c), end.sheath_c));
-        let error_and_rise_k = |track: &Self| {
+        is_soil_sound: bool,
+    ) -> Correction {
+        let read = [sensors.conductor_c, sensors.sheath_c];
+        if read == [None; 2] {
+            return Correction::default();
+        }
+        let ends = |track: &Self| {
             let step = track.clone().advance(model, amps, ambient_c);
-            [conductor_c.zip(Some(step.conductor_c)), sheath_c.zip(Some(step.sheath_c))]
-                .into_iter()
-                .flatten()
-                .map(|(read_c, model_c)| (read_c - model_c, model_c - ambient_c - track.bias_k))
+            [step.conductor_c, step.sheath_c]
+        };
+        let end_c = ends(self);
+        let start_c = self.last.map_or(end_c, |last| [last.conductor_c, last.sheath_c]);
+        let shown_c: [_; 2] = array::from_fn(|at| {
+            let read_c = read[at].filter(|&read_c| read_c >= ambient_c)?;
+            Some(read_c.max((read_c + end_c[at] - start_c[at]).min(end_c[at])))
+        });
+        let error_and_rise_k = |track: &Self| {
+            (shown_c.into_iter().zip(ends(track)))
+                .filter_map(|(shown_c, c)| Some((shown_c? - c, c - ambient_c - track.bias_k)))
                 .max_by(|a, b| a.0.total_cmp(&b.0))
         };
-        let (first_error_k, _) = error_and_rise_k(self)?;
-        let doubted_k = first_error_k.min(0.0) * (-model.step_h() / COOLING_TRUST_H).exp();
-        for _ in 0..PASSES {
-            let (error_k, rise_k) = error_and_rise_k(self)?;
-            let bias_k = self.bias_k + error_k - doubted_k;
-            self.bias_k = bias_k.max(0.0);
-            if bias_k < 0.0 && rise_k > 0.0 {
-                self.heat.scale((1.0 + bias_k / rise_k).max(0.0));
+
+        let may_cool = is_soil_sound && shown_c.iter().all(Option::is_some);
+        let error_k = error_and_rise_k(self).map(|(error_k, _)| error_k);
+        let error_k = error_k.filter(|&error_k| may_cool || error_k >= -TOLERANCE_K);
+        let least_error_k = error_k.unwrap_or(0.0).min(0.0) - TOLERANCE_K;
+        let too_cold_c = array::from_fn(|at| {
+            read[at].filter(|&read_c| shown_c[at].unwrap_or(read_c) - end_c[at] < least_error_k)
+        });
+        if let Some(first_k) = error_k {
+            let doubted_k = first_k.min(0.0) * (-model.step_h() / COOLING_TRUST_H).exp();
+            for _ in 0..PASSES {
+                let Some((error_k, rise_k)) = error_and_rise_k(self) else { break };
+                let bias_k = self.bias_k + error_k - doubted_k;
+                self.bias_k = bias_k.max(0.0);
+                if may_cool && bias_k < 0.0 && rise_k > 0.0 {
+                    self.heat.scale((1.0 + bias_k / rise_k).max(0.0));
+                }
             }
         }
-        Some(first_error_k)
+        Correction { error_k, too_cold_c }
     }
+}
+
+/// What the temperature sensors showed of a step.
+#[derive(Default)]
+pub(crate) struct Correction {
+    /// The error that it would have had, if any reading was believed.
+    pub error_k: Option<f64>,
+    /// The readings of the conductor and of the sheath, if they were too cold for that.
+    pub too_cold_c: [Option<f64>; 2],
 }

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
 use ampstream_grid::{
-    Calendar, CarryOver, Grid, GridChange, HOUR_S, Quantile, RatingForecast, Ratings, Time,
-    TimeRange,
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Line, PINNED_H, PINNED_SHARE, Quantile,
+    RatingForecast, Ratings, Time, TimeRange,
 };
 use serde::{Deserialize, Serialize};
 
@@ -76,6 +76,8 @@ impl Fact {
 pub struct Ledger {
     calendar: Calendar,
     window_s: i64,
+    /// It is empty if pinned lines count like any other.
+    lines: Vec<Line>,
 }
 
 /// The facts in force. Every rolling score is a function of these alone.
@@ -143,7 +145,38 @@ impl CarryOver for LedgerState {
 impl Ledger {
     /// A ledger whose facts count for `window_h` after the end of their hour.
     pub fn new(calendar: &Calendar, window_h: u32) -> Self {
-        Self { calendar: calendar.clone(), window_s: i64::from(window_h) * HOUR_S }
+        Self {
+            calendar: calendar.clone(),
+            window_s: i64::from(window_h) * HOUR_S,
+            lines: Vec::new(),
+        }
+    }
+
+    /// The same, but a promise is not scored on the lines that have been pinned to a cap or a floor
+    /// when it is made, unless all have.
+    pub fn without_pinned_lines(self, grid: &Grid) -> Self {
+        Self { lines: grid.lines.clone(), ..self }
+    }
+
+    /// By line, whether it was pinned in the hours that ended before `now`, unless all or none were.
+    fn pinned(&self, state: &LedgerState, now: Time) -> Option<Vec<bool>> {
+        let end = self.calendar.hour(now).start;
+        let start = end.plus_hours(-i64::from(PINNED_H)).max(self.window_start(now).plus_hours(1));
+        // By line: its hours with a rating, and those of them at a bound.
+        let mut hours = vec![(0.0, 0.0); self.lines.len()];
+        let facts = TimeRange { start, end }.hours().filter_map(|hour| state.facts.get(&hour));
+        for fact in facts.flatten() {
+            let Fact::Outcome(outcomes) = fact else { continue };
+            let lines = self.lines.iter().zip(outcomes.mva());
+            for ((rated, at_bound), (line, mva)) in hours.iter_mut().zip(lines) {
+                let Some(mva) = mva else { continue };
+                *rated += 1.0;
+                *at_bound += f64::from(line.is_at_bound(mva));
+            }
+        }
+        let is_pinned = |&(rated, at_bound): &(f64, f64)| at_bound > PINNED_SHARE * rated;
+        let is_any_free = hours.iter().any(|line| line.0 > 0.0 && !is_pinned(line));
+        (is_any_free && hours.iter().any(is_pinned)).then(|| hours.iter().map(is_pinned).collect())
     }
 
     /// The start of the window at `now`. It moves by whole hours.
@@ -159,7 +192,12 @@ impl Ledger {
         facts: Vec<(Time, Fact)>,
     ) -> Vec<((Time, Fact), i64)> {
         let mut changes = Vec::new();
-        for (time, fact) in facts {
+        let has_promises = facts.iter().any(|(_, fact)| matches!(fact, Fact::Promise(..)));
+        let pinned = has_promises.then(|| self.pinned(state, now)).flatten();
+        for (time, mut fact) in facts {
+            if let (Fact::Promise(_, limits), Some(pinned)) = (&mut fact, &pinned) {
+                *limits = limits.without(pinned);
+            }
             let held = state.facts.entry(time).or_default();
             changes
                 .extend(held.extract_if(.., |old| fact.replaces(old)).map(|old| ((time, old), -1)));

@@ -46,13 +46,23 @@ impl fmt::Display for Subject {
     }
 }
 
-/// A limit for each line, as the bits of its MVA. It is NaN for a line that was added since.
+/// A limit for each line, as the bits of its MVA. It is NaN for a line that is not scored.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub struct Limits(Arc<[u64]>);
 
 impl FromIterator<f64> for Limits {
     fn from_iter<I: IntoIterator<Item = f64>>(mva: I) -> Self {
         Self(mva.into_iter().map(f64::to_bits).collect())
+    }
+}
+
+impl Limits {
+    /// The same, with no limit for each line that `is_left_out`.
+    pub(crate) fn without(&self, is_left_out: &[bool]) -> Self {
+        let limits = self.0.iter().zip(is_left_out);
+        limits
+            .map(|(&bits, &is_out)| if is_out { f64::NAN } else { f64::from_bits(bits) })
+            .collect()
     }
 }
 
@@ -75,6 +85,11 @@ impl From<&Ratings> for Outcomes {
 }
 
 impl Outcomes {
+    /// By line.
+    pub(crate) fn mva(&self) -> impl Iterator<Item = Option<f64>> {
+        self.0.iter().map(|bits| bits.map(f64::from_bits))
+    }
+
     /// As ratings, with a fallback of nothing for each line that had none.
     pub(crate) fn ratings(&self, time: Time) -> Ratings {
         let rating = |bits: &Option<u64>| match *bits {
@@ -109,22 +124,22 @@ pub struct Tally {
 impl Tally {
     /// Holds one interval's limits against its outcomes.
     pub fn of(grid: &Grid, limits: &Limits, outcomes: &Outcomes) -> Self {
-        let mut tally = Self::default();
+        // Which way a limit errs cannot be foreseen, so nothing here branches on it.
+        let (mut count, mut exceeded, mut excess_ppm, mut total_ppm) = (0, 0, 0, 0);
         for ((line, &limit), outcome) in grid.lines.iter().zip(&*limits.0).zip(&*outcomes.0) {
             let Some(rating) = outcome.filter(|_| !f64::from_bits(limit).is_nan()) else {
                 continue;
             };
             let excess = (f64::from_bits(limit) - f64::from_bits(rating)) / line.static_mva;
             // An `i32` holds 2000 static ratings, and no sum of them overflows.
-            let excess_ppm = i64::from((excess * 1e6 + 0.5_f64.copysign(excess)) as i32);
-            tally += Self {
-                count: 1,
-                exceeded: i64::from(excess > 0.0),
-                excess_ppm: excess_ppm.max(0),
-                unused_ppm: (-excess_ppm).max(0),
-            };
+            let size_ppm = i64::from((excess.abs() * 1e6 + 0.5) as i32);
+            let is_exceeded = i64::from(excess > 0.0);
+            count += 1;
+            exceeded += is_exceeded;
+            excess_ppm += is_exceeded * size_ppm;
+            total_ppm += size_ppm;
         }
-        tally
+        Self { count, exceeded, excess_ppm, unused_ppm: total_ppm - excess_ppm }
     }
 
     /// The share of line-intervals in which the limit lay above the rating.

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Time, TimeRange};
+use ampstream_grid::{Line, PINNED_SHARE, Time, TimeRange};
 
 /// The actual rating of each line in each interval, where there is one.
 #[derive(Clone, Debug)]
@@ -28,6 +28,14 @@ impl Actuals {
     /// The rating of a line in the interval that starts at `time`.
     pub fn get(&self, time: Time, line: usize) -> Option<f64> {
         Some(self.mva.get(&time)?[line]).filter(|mva| !mva.is_nan())
+    }
+
+    /// Whether many of a line's ratings in a period sit at its cap or at a floor.
+    pub(crate) fn is_pinned(&self, index: usize, line: &Line, period: TimeRange) -> bool {
+        let ratings = self.mva.range(period.start..period.end).map(|(_, lines)| lines[index]);
+        let rated = ratings.filter(|mva| !mva.is_nan());
+        let at_bound = rated.clone().filter(|&mva| line.is_at_bound(mva)).count();
+        at_bound as f64 > PINNED_SHARE * rated.count() as f64
     }
 
     /// How far a line's median rating in a period lies above its 0.5 % quantile, if at all.

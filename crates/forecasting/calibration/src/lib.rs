@@ -10,7 +10,8 @@ mod tests;
 mod track;
 
 use ampstream_grid::{
-    Calendar, CarryOver, Grid, GridChange, HOUR_S, Line, RatingForecast, Ratings,
+    Calendar, CarryOver, Grid, GridChange, HOUR_S, Line, PINNED_H, PINNED_SHARE, RatingForecast,
+    Ratings,
 };
 use serde::{Deserialize, Serialize};
 
@@ -40,6 +41,9 @@ pub struct CalibratorState {
     /// Keeping them apart also makes them the same whether or not the others are asked for.
     at_gate: Track,
     at_other_hours: Track,
+    /// By line: the share of its recent ratings that sat at a cap or a floor.
+    #[serde(default)]
+    at_bound: Vec<f32>,
 }
 
 impl Calibrator {
@@ -55,6 +59,7 @@ impl Calibrator {
             experience_h: vec![0.0; lines],
             at_gate: Track::new(lines, 24.0),
             at_other_hours: Track::new(lines, SAMPLE_GAP_H as f32),
+            at_bound: vec![0.0; lines],
         }
     }
 
@@ -78,10 +83,18 @@ impl Calibrator {
             let seen = f32::from(rating.outcome_mva().is_some());
             *hours += self.step_h * (seen - *hours / MEMORY_H);
         }
+        state.at_bound.resize(self.lines.len(), 0.0);
+        for (index, (line, rating)) in self.lines.iter().zip(&ratings.lines).enumerate() {
+            let Some(mva) = rating.outcome_mva() else { continue };
+            let weight = self.step_h / state.experience_h[index].min(PINNED_H as f32);
+            let share = &mut state.at_bound[index];
+            *share += weight.min(1.0) * (f32::from(line.is_at_bound(mva)) - *share);
+        }
+        let is_pinned = |line: usize| f64::from(state.at_bound[line]) > PINNED_SHARE;
         // Little experience, at the start or after a long gap, calls for quick learning.
         let maturity = state.experience_h.iter().copied().fold(0.0, f32::max) / MEMORY_H;
         for track in [&mut state.at_gate, &mut state.at_other_hours] {
-            track.learn(&self.lines, ratings, self.step_h, maturity);
+            track.learn(&self.lines, ratings, self.step_h, maturity, is_pinned);
         }
     }
 }
@@ -99,6 +112,7 @@ impl CalibratorState {
 impl CarryOver for CalibratorState {
     fn carry_over(&mut self, GridChange { unaltered_lines, .. }: &GridChange) {
         unaltered_lines.carry(&mut self.experience_h);
+        unaltered_lines.carry(&mut self.at_bound);
         self.at_gate.carry_over(unaltered_lines);
         self.at_other_hours.carry_over(unaltered_lines);
     }

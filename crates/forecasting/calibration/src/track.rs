@@ -66,8 +66,16 @@ impl Track {
         }
     }
 
-    /// `maturity` runs from 0, with no experience, to 1.
-    pub fn learn(&mut self, lines: &[Line], ratings: &Ratings, step_h: f32, maturity: f32) {
+    /// `maturity` runs from 0, with no experience, to 1. Pinned lines move the shared offsets only
+    /// if there are no others.
+    pub fn learn(
+        &mut self,
+        lines: &[Line],
+        ratings: &Ratings,
+        step_h: f32,
+        maturity: f32,
+        is_pinned: impl Fn(usize) -> bool,
+    ) {
         self.awaiting = self.awaiting.split_off(&ratings.time.plus_s(1 - HOUR_S));
         let (quickest_h, slowest_h) = BAND_SETTLING_H;
         let band_settling_h = quickest_h + (slowest_h - quickest_h) * maturity * maturity;
@@ -75,14 +83,16 @@ impl Track {
         let weight_h = step_h * self.gap_h;
 
         for promise in self.awaiting.range(..=ratings.time).flat_map(|(_, promises)| promises) {
-            let (mut sum, mut count) = (Offsets::default(), 0.0_f32);
+            let [mut free, mut pinned] = [(Offsets::default(), 0.0_f32); 2];
             for (line, mva) in &promise.mva {
                 let Some(outcome_mva) = ratings.lines[*line].outcome_mva() else { continue };
                 let correction = Offsets::correction(mva, outcome_mva, lines[*line].cap_mva());
                 self.lines[*line].add(&correction, weight_h / HORIZON_H as f32 / LINE_SETTLING_H);
+                let (sum, count) = if is_pinned(*line) { &mut pinned } else { &mut free };
                 sum.add(&correction, 1.0);
-                count += 1.0;
+                *count += 1.0;
             }
+            let (sum, count) = if free.1 > 0.0 { free } else { pinned };
             self.bands[promise.band].add(
                 &sum,
                 weight_h / band_width_h(promise.band) / band_settling_h / count.max(1.0),

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use ampstream_grid::{
     CarryOver, Grid, GridChange, Observed, Opening, Point, Quantity, Series, Time, Track, Weather,
 };
-use ampstream_thermal::Rater;
+use ampstream_thermal::{Assessment, Margins, Rater};
 use serde::{Deserialize, Serialize};
 
 use crate::HOURS;
@@ -41,12 +41,28 @@ pub struct WeatherForecasts {
 pub struct WeatherState {
     /// By channel.
     tracks: BTreeMap<u32, Track>,
-    /// The hours rated since the tracks last changed, which only saves rating them again.
+    /// Those of the latest ratings. Without any, the hours are rated at their best estimates.
+    #[serde(default)]
+    margins: Option<Arc<Margins>>,
+    /// The hours rated since either last changed, which only saves rating them again.
     #[serde(skip)]
     rated: BTreeMap<Time, RatedHour>,
 }
 
 impl WeatherState {
+    /// Rates the forecast weather with these margins from now on, as ratings are issued.
+    pub fn set_margins(&mut self, margins: &Arc<Margins>) {
+        if self.margins.as_ref() != Some(margins) {
+            self.margins = Some(margins.clone());
+            self.rated.clear();
+        }
+    }
+
+    /// Whether it has been given any margins.
+    pub fn has_margins(&self) -> bool {
+        self.margins.is_some()
+    }
+
     /// The air temperature that is forecast for a station, if any.
     pub fn air_temp_c(&self, station: usize, time: Time) -> Option<f64> {
         self.tracks.get(&Quantity::AirTempC.channel(station))?.at(time, Quantity::AirTempC)
@@ -84,18 +100,28 @@ impl WeatherForecasts {
 
     /// Rates the hours from `now` on. A rating that would be a fallback is a gap.
     pub fn rate(&self, state: &mut WeatherState, rater: &Rater, now: Time) -> WeatherRatings {
-        let WeatherState { tracks, rated } = state;
+        let WeatherState { tracks, margins, rated } = state;
         if tracks.is_empty() {
             return WeatherRatings::default();
         }
         *rated = rated.split_off(&now);
+        let assessment = Assessment::with(margins.clone().unwrap_or_default());
         let hours = (0..HOURS as i64).map(|lead| now.plus_hours(lead)).map(|time| {
-            rated.entry(time).or_insert_with(|| self.rate_hour(tracks, rater, time)).clone()
+            rated
+                .entry(time)
+                .or_insert_with(|| self.rate_hour(tracks, rater, &assessment, time))
+                .clone()
         });
         WeatherRatings(hours.collect())
     }
 
-    fn rate_hour(&self, tracks: &BTreeMap<u32, Track>, rater: &Rater, time: Time) -> RatedHour {
+    fn rate_hour(
+        &self,
+        tracks: &BTreeMap<u32, Track>,
+        rater: &Rater,
+        assessment: &Assessment,
+        time: Time,
+    ) -> RatedHour {
         let weather = |station| {
             let [air_temp_c, wind_speed_ms, wind_from_deg, solar_wm2] = Quantity::ALL
                 .map(|quantity| tracks.get(&quantity.channel(station))?.at(time, quantity));
@@ -106,7 +132,7 @@ impl WeatherForecasts {
             weather: (0..self.stations).map(weather).collect(),
             ..Observed::default()
         };
-        let ratings = rater.rate(0..self.lines, &expected);
-        ratings.iter().map(|rating| rating.outcome_mva().map(|mva| mva as f32)).collect()
+        let issued = rater.issue(0..self.lines, &expected, assessment);
+        issued.iter().map(|it| it.rating.outcome_mva().map(|mva| mva as f32)).collect()
     }
 }

@@ -1,8 +1,8 @@
 //! Warnings about what a case lacks, where it would run on with weaker results.
 
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 
-use ampstream_grid::{Farm, GeneratorKind, Grid, Series};
+use ampstream_grid::{Farm, GeneratorKind, Grid, Line, Series};
 
 use crate::problems::listed;
 use crate::series::TableSurvey;
@@ -83,6 +83,16 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
     let unknown = grid.farms.iter().enumerate().filter(is_unknown);
     let what = "farms with no measured power and no wind, which heat their cable as at full power";
     warnings.extend(about(what, unknown.map(|(_, farm)| &farm.id)));
+
+    if let Some(sensors) = find(Series::LineSensors, false) {
+        let assets = (0..sensors.has.len()).filter(|&asset| sensors.has[asset]);
+        let lines = assets.map(|asset| Series::LineSensors.description().whole(grid, asset));
+        let lines = lines.collect::<BTreeSet<_>>().into_iter().map(|line| &grid.lines[line]);
+        let has_kv = |line: &Line| grid.buses[line.from_bus].kv.or(grid.buses[line.to_bus].kv);
+        let unknown = lines.filter(|line| line.conductor.is_none() || has_kv(line).is_none());
+        let what = "lines whose sensors cannot rate them, for want of a conductor or a kv";
+        warnings.extend(about(what, unknown.map(|line| &line.id)));
+    }
 
     for table in tables {
         let notes = on_table(grid, table, tables);

@@ -34,7 +34,7 @@ const STATIONS: Kind = Kind {
     table: "stations",
     is_required: false,
     required: &["station", "lat", "lon"],
-    optional: &["name"],
+    optional: &["weather_model", "name"],
 };
 
 const CONDUCTORS: Kind = Kind {
@@ -75,12 +75,14 @@ pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
     let spans = reader.table(folder, &SPANS, |id, row| span(id, row, line_names.as_ref()));
     let generators =
         reader.table(folder, &GENERATORS, |id, row| generator(id, row, names.as_ref()));
-    let stations = reader.table(folder, &STATIONS, station);
+    let stations = reader.table(folder, &STATIONS, station).unwrap_or_default();
+    let modelled = stations.iter().enumerate().filter(|(_, (_, is_modelled))| *is_modelled);
     let mut grid = Grid {
         buses: buses.unwrap_or_default(),
         lines: lines.unwrap_or_default(),
         generators: generators.unwrap_or_default(),
-        stations: stations.unwrap_or_default(),
+        weather_model_stations: modelled.map(|(station, _)| station).collect(),
+        stations: stations.into_iter().map(|(station, _)| station).collect(),
         conductors,
         spans: spans.unwrap_or_default(),
         ..Grid::default()
@@ -206,6 +208,8 @@ fn span(id: String, row: &mut Row, lines: Option<&Names>) -> Option<LineSpan> {
     })
 }
 
-fn station(id: String, row: &mut Row) -> Option<Station> {
-    Some(Station { id, position: row.position()? })
+/// With whether it is a point of a weather model.
+fn station(id: String, row: &mut Row) -> Option<(Station, bool)> {
+    let is_modelled = row.flag("weather_model").unwrap_or(false);
+    Some((Station { id, position: row.position()? }, is_modelled))
 }

@@ -178,6 +178,12 @@ impl Row<'_> {
         choice
     }
 
+    /// A yes or a no, which may be missing.
+    pub fn flag(&mut self, name: &str) -> Option<bool> {
+        let column = self.table.column(name).filter(|&column| !self.table.is_missing(column))?;
+        self.table.flag(column)
+    }
+
     fn id(&mut self) -> Option<String> {
         let column = self.table.column(self.kind.required[0])?;
         let id = self.table.text(column)?;

@@ -34,11 +34,15 @@ impl Addition {
     /// The caller keeps other writers out of the folder.
     pub fn write(&self, case: &Case) -> Result<Report, Error> {
         let mut stations = case.grid.stations.clone();
+        let mut modelled = case.grid.weather_model_stations.clone();
         let mut rows = self.present_rows(case)?;
         let (mut new, mut replaced, mut past) = (0, 0, 0);
         let issue_start = self.issued.map(|issued| case.calendar.interval(issued).start);
         for site in &self.sites {
             let station = stations::place(&mut stations, site)?;
+            if site.is_modelled && station >= case.grid.stations.len() {
+                modelled.push(station);
+            }
             for &(time, quantity, value) in &site.readings {
                 if Some(time) < issue_start {
                     past += 1;
@@ -70,7 +74,7 @@ impl Addition {
         let new_stations = stations.len() - case.grid.stations.len();
         let mut tables = Vec::new();
         if new_stations > 0 {
-            tables.push(("stations", stations::table(case, &stations)?));
+            tables.push(("stations", stations::table(case, &stations, &modelled)?));
         }
         if new + replaced > 0 {
             tables.push((name.as_str(), self.table(&rows, &stations)));

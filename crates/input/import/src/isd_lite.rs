@@ -19,7 +19,12 @@ pub fn read(path: &Path) -> Result<Site, Error> {
     let stem = name.split('.').next().unwrap_or_default();
     let is_year = |text: &str| text.len() == 4 && text.parse::<u16>().is_ok();
     let station = stem.rsplit_once('-').filter(|(_, year)| is_year(year)).map_or(stem, |s| s.0);
-    Ok(Site { station: station.to_owned(), position: None, readings: input::parse(path, parse)? })
+    Ok(Site {
+        station: station.to_owned(),
+        position: None,
+        is_modelled: false,
+        readings: input::parse(path, parse)?,
+    })
 }
 
 fn parse(text: &str) -> Result<Vec<(Time, Quantity, f64)>, String> {

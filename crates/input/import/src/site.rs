@@ -9,6 +9,8 @@ pub struct Site {
     pub station: String,
     /// Where it is. A station that the case already lists needs none.
     pub position: Option<Position>,
+    /// Whether it is a point of a weather model.
+    pub(crate) is_modelled: bool,
     pub(crate) readings: Vec<(Time, Quantity, f64)>,
 }
 

@@ -12,6 +12,7 @@ use crate::{Error, Site};
 /// centre of its own grid cell.
 const SAME_PLACE_KM: f64 = 30.0;
 const COLUMNS: [&str; 3] = ["station", "lat", "lon"];
+const WEATHER_MODEL: &str = "weather_model";
 
 /// The index of a site's station, which is added to the list if it is new.
 pub(crate) fn place(stations: &mut Vec<Station>, site: &Site) -> Result<usize, Error> {
@@ -46,23 +47,32 @@ pub(crate) fn place(stations: &mut Vec<Station>, site: &Site) -> Result<usize, E
 }
 
 /// The table of these stations, with whatever else the case's own table says of them.
-pub(crate) fn table(case: &Case, stations: &[Station]) -> Result<Vec<u8>, Error> {
+pub(crate) fn table(
+    case: &Case,
+    stations: &[Station],
+    modelled: &[usize],
+) -> Result<Vec<u8>, Error> {
     let mut others = Vec::new();
     let mut remarks = HashMap::new();
     if let Some(path) = case.table_file("stations")? {
-        let (mut table, [id, ..]) = Table::open(&path, COLUMNS, &[])?;
+        let (mut table, [id, ..]) = Table::open(&path, COLUMNS, &[WEATHER_MODEL])?;
         others = table.other_columns();
+        others.retain(|&(column, _)| Some(column) != table.column(WEATHER_MODEL));
         while table.next_row() {
             let cells: Vec<_> =
                 others.iter().map(|&(column, _)| table.cell_for_csv(column)).collect();
             remarks.extend(table.text(id).map(|id| (id, cells)));
         }
     }
-    let mut csv = Csv::new(COLUMNS.into_iter().chain(others.iter().map(|(_, heading)| &**heading)));
-    for Station { id, position } in stations {
+    let flag = (!modelled.is_empty()).then_some(WEATHER_MODEL);
+    let mut csv = Csv::new(
+        COLUMNS.into_iter().chain(flag).chain(others.iter().map(|(_, heading)| &**heading)),
+    );
+    for (station, Station { id, position }) in stations.iter().enumerate() {
         let remarks = remarks.remove(id).unwrap_or_else(|| vec![String::new(); others.len()]);
         let cells = [text(id), number(position.lat_deg), number(position.lon_deg)];
-        csv.row(cells.into_iter().chain(remarks));
+        let flag = flag.map(|_| modelled.contains(&station).to_string());
+        csv.row(cells.into_iter().chain(flag).chain(remarks));
     }
     Ok(csv.into_bytes())
 }
@@ -101,7 +111,7 @@ mod tests {
         write("stations.parquet", &writer.into_inner().unwrap()).unwrap();
 
         let case = Case::open(folder.path()).unwrap();
-        let csv = String::from_utf8(table(&case, &case.grid.stations).unwrap()).unwrap();
+        let csv = String::from_utf8(table(&case, &case.grid.stations, &[]).unwrap()).unwrap();
         assert_eq!(csv.lines().nth(1), Some("mast,30.5,-95.5,1970-01-02T00:00:00,true"));
     }
 }

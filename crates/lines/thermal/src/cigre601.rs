@@ -133,8 +133,12 @@ pub(crate) fn clear_sky_wm2(
 ) -> f64 {
     let direct = direct_at_elevation_wm2(direct_wm2(sin_altitude, sky.clearness), elevation_m);
     let diffuse = diffuse_wm2(direct, sin_altitude);
-    let reflected = FRAC_PI_2 * sky.albedo;
-    direct * (sin_incidence + reflected * sin_altitude) + diffuse * (1.0 + reflected)
+    direct * (sin_incidence + reflected(sky) * sin_altitude) + diffuse * (1.0 + reflected(sky))
+}
+
+/// What the ground throws back on a wire, as a share of the irradiance on the ground.
+pub(crate) fn reflected(sky: Sky) -> f64 {
+    FRAC_PI_2 * sky.albedo
 }
 
 /// The direct beam at sea level (10).

@@ -21,11 +21,16 @@ pub(crate) fn heat_balance(wire: &Wire, temp_c: f64, conditions: &Conditions) ->
 }
 
 /// Natural convection, and the greater of that and forced convection.
+#[inline]
 fn convection_wm(diameter_m: f64, temp_c: f64, conditions: &Conditions) -> (f64, f64) {
     let Conditions { air_temp_c, wind, elevation_m, .. } = *conditions;
     let film_c = film_temp_c(temp_c, air_temp_c);
     let rise_k = temp_c - air_temp_c;
     let density = air_density_kg_m3(film_c, elevation_m);
+    let natural = natural_convection_wm(diameter_m, density, rise_k.abs());
+    if wind.speed_ms == 0.0 {
+        return (natural.copysign(rise_k), natural.copysign(rise_k));
+    }
     let reynolds = reynolds_number(diameter_m, wind.speed_ms, density, air_viscosity_pa_s(film_c));
     let forced = forced_convection_wm(
         wind_direction_factor(wind.sin_attack),
@@ -33,7 +38,6 @@ fn convection_wm(diameter_m: f64, temp_c: f64, conditions: &Conditions) -> (f64,
         air_conductivity_w_mk(film_c),
         rise_k.abs(),
     );
-    let natural = natural_convection_wm(diameter_m, density, rise_k.abs());
     (natural.copysign(rise_k), forced.max(natural).copysign(rise_k))
 }
 

@@ -3,12 +3,16 @@
 use ampstream_grid::{Grid, Line, LineSpan, Rating, Source};
 use serde::{Deserialize, Serialize};
 
-use crate::balance::{Conditions, Sky, Wind, Wire};
+use crate::balance::{Conditions, Wind, Wire};
+use crate::margin::Caution;
+use crate::points::PointAmps;
 use crate::route::{self, Point};
+use crate::scene::{Scene, Span};
+use crate::sensors::Sensed;
 use crate::settings::MAX_TEMP_C;
-use crate::stations::{Reports, Stations};
+use crate::stations::Stations;
 use crate::sun::Sun;
-use crate::{Conductor, Settings};
+use crate::{Conductor, IssuedRating, Settings};
 
 /// Why a line's data were refused.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -58,12 +62,13 @@ pub(crate) enum Unrated {
 pub(crate) struct LineModel {
     pub line: Line,
     pub route: Result<Vec<Point>, Unrated>,
-    pub wire: Wire,
-    pub max_temp_c: f64,
-    /// The static assumptions, which stand in for whatever is unknown.
-    assumed: Conditions,
+    pub span: Span,
+    /// The points of each place along it that has weather of its own.
+    pub sites: Vec<Vec<usize>>,
     /// The line's power for each ampere in one of its conductors.
     pub mva_per_amp: f64,
+    /// The share of a phase's current in one conductor as it is modelled, if the voltage is known.
+    pub share_of_phase: Option<f64>,
 }
 
 impl LineModel {
@@ -117,7 +122,10 @@ impl LineModel {
             None => Err(Unrated::NoPosition),
             Some(ends) => Ok(route::great_circle(ends, settings.point_spacing_km, stations)),
         };
-        Ok(Self { line: line.clone(), route, wire, max_temp_c, assumed, mva_per_amp })
+        let sites = route::sites(route.as_deref().unwrap_or_default());
+        let span = Span { wire, max_temp_c, assumed };
+        let share_of_phase = lower_kv.map(|kv| 3f64.sqrt() * kv / 1000.0 / mva_per_amp);
+        Ok(Self { line: line.clone(), route, span, sites, mva_per_amp, share_of_phase })
     }
 
     /// The points at which it is rated, if any.
@@ -125,35 +133,44 @@ impl LineModel {
         self.route.as_deref().unwrap_or_default()
     }
 
-    /// The lowest rating of any point, flagged with the weakest source of any, and that point.
+    /// The lowest rating of any point, flagged with the weakest source of any, short of the cap.
     /// `season_c` is the air temperature assumed for the season, if there is one.
-    pub fn rate(&self, reports: &Reports, sun: &Sun, season_c: Option<f64>) -> (Rating, Limit) {
-        let points = self
-            .points()
-            .iter()
-            .zip(0..)
-            .map(|(point, index)| (self.rate_point(point, reports, sun, season_c), index));
-        let worst = points.reduce(|(a, at_a), (b, at_b)| {
-            (
-                Rating { mva: a.mva.min(b.mva), source: a.source.max(b.source) },
-                if b.mva < a.mva { at_b } else { at_a },
-            )
+    pub fn rate(
+        &self,
+        scene: &Scene,
+        caution: &Caution,
+        sensed: &[Sensed],
+        season_c: Option<f64>,
+    ) -> IssuedRating {
+        let points = self.points_amps(scene, caution, sensed).into_iter().zip(0..);
+        let points = points.map(|(amps, index)| {
+            let Some(PointAmps { estimate, closed, next, is_cooling_known }) = amps else {
+                let rating = self.without_air(&self.points()[index as usize], scene, season_c);
+                return IssuedRating::plain(rating, Limit::Fallback);
+            };
+            let source = if is_cooling_known { Source::Weather } else { Source::Ambient };
+            let rating = Rating { mva: self.mva_per_amp * closed, source };
+            IssuedRating {
+                estimate_mva: self.mva_per_amp * estimate,
+                next_mva: self.mva_per_amp * next,
+                ..IssuedRating::plain(rating, Limit::Point(index))
+            }
         });
-        match worst {
-            None => (self.seasonal(season_c), Limit::Fallback),
-            Some((rating, _)) if rating.source.is_fallback() => (rating, Limit::Fallback),
-            Some((rating, _)) if rating.mva == 0.0 => (rating, Limit::Overheated),
-            Some((rating, point)) => (rating, Limit::Point(point)),
+        match points.reduce(IssuedRating::lower) {
+            None => IssuedRating::plain(self.seasonal(season_c), Limit::Fallback),
+            Some(it) if it.rating.source.is_fallback() => {
+                IssuedRating { limit: Limit::Fallback, ..it }
+            }
+            Some(it) if it.rating.mva == 0.0 => IssuedRating { limit: Limit::Overheated, ..it },
+            Some(it) => it,
         }
     }
 
-    /// The weather at each of its points, if that is known at all of them.
-    pub fn weather(&self, reports: &Reports, sun: &Sun) -> Option<Vec<Conditions>> {
-        let at = |point: &Point| {
-            let (air_temp_c, wind) = point.stations.air_temp_c(reports).zip(point.wind(reports))?;
-            Some(self.conditions(point, air_temp_c, wind, reports, sun))
-        };
-        self.points().iter().map(at).collect()
+    /// The most that its conductor can carry in any weather that lasts, if that conductor is known.
+    pub fn greatest_mva(&self) -> Option<f64> {
+        let wind = Wind { speed_ms: 15.0, sin_attack: 1.0 };
+        let gale = Conditions { air_temp_c: -15.0, wind, solar_wm2: 0.0, elevation_m: 0.0 };
+        self.line.conductor.is_some().then(|| self.mva(&gale))
     }
 
     /// The rating in the static wind and the warmest air on the line, with the static sun by day.
@@ -164,15 +181,15 @@ impl LineModel {
         let air_temp_c =
             temperatures.try_fold(first_c, |warmest, temp_c| Some(warmest.max(temp_c?)))?;
         let is_day = self.points().iter().any(|point| sun.on(point.up, point.axis).is_some());
-        let solar_wm2 = if is_day { self.assumed.solar_wm2 } else { 0.0 };
-        Some(self.mva(&Conditions { air_temp_c, solar_wm2, ..self.assumed }))
+        let solar_wm2 = if is_day { self.span.assumed.solar_wm2 } else { 0.0 };
+        Some(self.mva(&Conditions { air_temp_c, solar_wm2, ..self.span.assumed }))
     }
 
     /// The rating under the static assumptions, but in the season's air if there is a season.
     pub fn seasonal(&self, season_c: Option<f64>) -> Rating {
         match season_c.filter(|_| !matches!(self.route, Err(Unrated::Transformer))) {
             Some(air_temp_c) => Rating {
-                mva: self.mva(&Conditions { air_temp_c, ..self.assumed }),
+                mva: self.mva(&Conditions { air_temp_c, ..self.span.assumed }),
                 source: Source::Seasonal,
             },
             None => Rating { mva: self.line.static_mva, source: Source::Static },
@@ -181,73 +198,38 @@ impl LineModel {
 
     /// What the heat balance gives under the static assumptions.
     pub fn assumed_mva(&self) -> f64 {
-        self.mva(&self.assumed)
+        self.mva(&self.span.assumed)
     }
 
     /// The same, in the share of that wind which reaches its most sheltered point.
     pub fn sheltered_mva(&self) -> f64 {
         let share = self.points().iter().map(|point| point.wind_factor).fold(1.0, f64::min);
-        let wind = Wind { speed_ms: share * self.assumed.wind.speed_ms, ..self.assumed.wind };
-        self.mva(&Conditions { wind, ..self.assumed })
+        let wind =
+            Wind { speed_ms: share * self.span.assumed.wind.speed_ms, ..self.span.assumed.wind };
+        self.mva(&Conditions { wind, ..self.span.assumed })
     }
 
     /// Whether the same weather gives both the same rating.
     pub fn rates_like(&self, other: &Self) -> bool {
         let basis = |model: &Self| {
-            (model.wire, model.max_temp_c, model.mva_per_amp, model.assumed.elevation_m)
+            let Span { wire, max_temp_c, assumed } = model.span;
+            (wire, max_temp_c, model.mva_per_amp, assumed.elevation_m)
         };
         basis(self) == basis(other)
     }
 
-    fn rate_point(
-        &self,
-        point: &Point,
-        reports: &Reports,
-        sun: &Sun,
-        season_c: Option<f64>,
-    ) -> Rating {
-        let mva =
-            |air_temp_c, wind| self.mva(&self.conditions(point, air_temp_c, wind, reports, sun));
-        match (point.stations.air_temp_c(reports), point.wind(reports)) {
-            (Some(air_temp_c), Some(wind)) => {
-                Rating { mva: mva(air_temp_c, wind), source: Source::Weather }
-            }
-            (Some(air_temp_c), None) => {
-                Rating { mva: mva(air_temp_c, self.assumed.wind), source: Source::Ambient }
-            }
-            // A known calm lowers the fallback, but a known wind cannot raise it.
-            (None, Some(wind)) => {
-                let fallback = self.seasonal(season_c);
-                Rating {
-                    mva: mva(season_c.unwrap_or(self.assumed.air_temp_c), wind).min(fallback.mva),
-                    ..fallback
-                }
-            }
-            (None, None) => self.seasonal(season_c),
-        }
-    }
-
-    fn conditions(
-        &self,
-        point: &Point,
-        air_temp_c: f64,
-        wind: Wind,
-        reports: &Reports,
-        sun: &Sun,
-    ) -> Conditions {
-        let elevation_m = point.elevation_m.unwrap_or(self.assumed.elevation_m);
-        let clear_sky =
-            || self.wire.clear_sky_wm2(sun.on(point.up, point.axis), Sky::default(), elevation_m);
-        Conditions {
-            air_temp_c,
-            wind,
-            solar_wm2: point.stations.solar_wm2(reports).unwrap_or_else(clear_sky),
-            elevation_m,
+    /// A known calm lowers the fallback, but a known wind cannot raise it.
+    fn without_air(&self, point: &Point, scene: &Scene, season_c: Option<f64>) -> Rating {
+        let fallback = self.seasonal(season_c);
+        let air_temp_c = season_c.unwrap_or(self.span.assumed.air_temp_c);
+        match scene.in_air(air_temp_c, &self.span, point) {
+            Some(it) => Rating { mva: fallback.mva.min(self.mva_per_amp * it.amps), ..fallback },
+            None => fallback,
         }
     }
 
     fn mva(&self, conditions: &Conditions) -> f64 {
-        self.mva_per_amp * self.wire.heat_balance(self.max_temp_c, conditions).steady_amps()
+        self.mva_per_amp * self.span.amps(conditions)
     }
 }
 

@@ -6,9 +6,13 @@ use std::ops::Range;
 use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Time, TimeRange};
 
 use crate::line::LineModel;
-use crate::stations::{Reports, Stations};
+use crate::margin::Caution;
+use crate::scene::{Scene, spells};
+use crate::stations::Stations;
 use crate::sun::Sun;
-use crate::{Limit, LineError, Settings, SettingsError, warnings};
+use crate::{
+    Assessment, IssuedRating, Limit, LineError, Margins, Settings, SettingsError, warnings,
+};
 
 /// Why a grid cannot be rated.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -71,7 +75,7 @@ impl Rater {
     /// Lays out the points along every line, and finds the stations that speak for each.
     pub fn new(grid: &Grid, calendar: &Calendar, settings: &Settings) -> Result<Self, RaterError> {
         settings.validate()?;
-        let stations = Stations::new(&grid.stations, settings.station_reach_km);
+        let stations = Stations::new(grid, settings.station_reach_km);
         let mut spans = vec![Vec::new(); grid.lines.len()];
         for span in &grid.spans {
             spans[span.line].push(span);
@@ -87,7 +91,7 @@ impl Rater {
         })
     }
 
-    /// The ratings of a range of lines. Each depends on its line and on `observed` alone.
+    /// The best estimates for a range of lines. Each depends on its line and on `observed` alone.
     ///
     /// # Panics
     ///
@@ -98,23 +102,63 @@ impl Rater {
 
     /// The same ratings, each with what limits it.
     pub fn explain(&self, lines: Range<usize>, observed: &Observed) -> Vec<(Rating, Limit)> {
-        let reports = LazyCell::new(|| Reports::new(&observed.weather));
-        let sun = LazyCell::new(|| self.sun(self.calendar.interval(observed.time)));
-        let season_c = self.season_c(observed.time);
-        lines
-            .map(|index| {
-                let model = &self.lines[index];
-                let (Rating { mva, source }, limit) = match observed.ratings_mva.get(index) {
-                    Some(&Some(mva)) => (Rating { mva, source: Source::Measured }, Limit::Sensor),
-                    _ => model.rate(&reports, &sun, season_c),
-                };
-                let capped = model.line.capped(mva);
-                (
-                    Rating { mva: capped, source },
-                    if capped < mva { Limit::Equipment } else { limit },
-                )
-            })
+        let estimates = self.at_risk(lines, observed, &Assessment::default());
+        estimates.into_iter().map(|issued| (issued.rating, issued.limit)).collect()
+    }
+
+    /// What is issued for them, as an [`Assessor`](crate::Assessor) has found their interval.
+    pub fn issue(
+        &self,
+        lines: Range<usize>,
+        observed: &Observed,
+        assessment: &Assessment,
+    ) -> Vec<IssuedRating> {
+        let bounded = |(mut issued, index): (IssuedRating, usize)| {
+            if self.settings.floor_at_static {
+                let line = &self.lines[index].line;
+                issued = issued.floored(line).capped(line);
+            }
+            let ceilings = assessment.sensed(index).iter().filter_map(|it| it.ceiling);
+            ceilings.fold(issued, IssuedRating::below)
+        };
+        self.at_risk(lines.clone(), observed, assessment)
+            .into_iter()
+            .zip(lines)
+            .map(bounded)
             .collect()
+    }
+
+    fn at_risk(
+        &self,
+        lines: Range<usize>,
+        observed: &Observed,
+        assessment: &Assessment,
+    ) -> Vec<IssuedRating> {
+        let (observed, margins) = (&*assessment.screened(observed), &assessment.margins);
+        let weather =
+            LazyCell::new(|| (self.scene(observed), self.caution(observed.time, margins)));
+        let season_c = self.season_c(observed.time);
+        let issue = |index: usize| {
+            let model = &self.lines[index];
+            let issued = match observed.ratings_mva.get(index) {
+                Some(&Some(mva)) => IssuedRating {
+                    next_mva: margins.next_measured_mva(mva),
+                    ..IssuedRating::plain(Rating { mva, source: Source::Measured }, Limit::Sensor)
+                },
+                _ => model.rate(&weather.0, &weather.1, assessment.sensed(index), season_c),
+            };
+            issued.capped(&model.line)
+        };
+        lines.map(issue).collect()
+    }
+
+    pub(crate) fn scene<'a>(&self, observed: &'a Observed) -> Scene<'a> {
+        Scene::new(spells(observed), self.sun(self.calendar.interval(observed.time)))
+    }
+
+    pub(crate) fn caution<'a>(&self, time: Time, margins: &'a Margins) -> Caution<'a> {
+        let next = self.calendar.interval(self.calendar.interval(time).end);
+        Caution { margins, next_sun: self.sun(next) }
     }
 
     /// What results call a line's limit.

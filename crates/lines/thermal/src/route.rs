@@ -2,10 +2,10 @@
 
 use std::collections::BTreeSet;
 
-use ampstream_grid::{LineSpan, Position};
+use ampstream_grid::{EARTH_RADIUS_KM, LineSpan, Position};
 
 use crate::balance::Wind;
-use crate::stations::{Neighbourhood, Reports, Stations};
+use crate::stations::{Neighbourhood, Stations};
 use crate::vector::{Heading, Vector};
 
 /// A line shorter than this has no bearing that its ends' coordinates could be trusted for.
@@ -15,6 +15,9 @@ const SHORTEST_KM: f64 = 0.01;
 const STATION_HEIGHT_M: f64 = 10.0;
 /// Over open country, wind speed grows with this power of the height.
 const WIND_SHEAR: f64 = 1.0 / 7.0;
+
+/// Points closer than this are taken to share their weather.
+const SITE_KM: f64 = 2.0;
 
 /// A place on a line.
 #[derive(Debug)]
@@ -33,14 +36,23 @@ pub(crate) struct Point {
 }
 
 impl Point {
-    /// The wind at the wire.
-    pub fn wind(&self, reports: &Reports) -> Option<Wind> {
-        let wind = self.stations.wind(reports, self.heading)?;
-        Some(Wind { speed_ms: wind.speed_ms * self.wind_factor, ..wind })
+    /// What reaches the wire of a wind at the stations.
+    pub fn sheltered(&self, wind: Wind) -> Wind {
+        Wind { speed_ms: wind.speed_ms * self.wind_factor, ..wind }
     }
 
     /// Without a bearing, every wind runs along the wire and the sun strikes it squarely.
     fn new(name: String, place: Position, bearing_deg: Option<f64>, stations: &Stations) -> Self {
+        Self::with(name, place, bearing_deg, stations.around(place))
+    }
+
+    /// One for which these stations speak.
+    pub fn with(
+        name: String,
+        place: Position,
+        bearing_deg: Option<f64>,
+        stations: Neighbourhood,
+    ) -> Self {
         Self {
             name,
             wind_factor: 1.0,
@@ -48,9 +60,23 @@ impl Point {
             up: Vector::up(place),
             axis: bearing_deg.map_or(Vector::ZERO, |bearing| Vector::level(place, bearing)),
             heading: bearing_deg.map(Heading::from_deg).unwrap_or_default(),
-            stations: stations.around(place),
+            stations,
         }
     }
+}
+
+/// The places along a line that are far enough apart to have weather of their own, each with the
+/// numbers of its points.
+pub(crate) fn sites(points: &[Point]) -> Vec<Vec<usize>> {
+    let cos_apart = (SITE_KM / EARTH_RADIUS_KM).cos();
+    let mut sites: Vec<Vec<usize>> = Vec::new();
+    for (index, point) in points.iter().enumerate() {
+        match sites.iter_mut().find(|site| points[site[0]].up.dot(point.up) >= cos_apart) {
+            Some(site) => site.push(index),
+            None => sites.push(vec![index]),
+        }
+    }
+    sites
 }
 
 /// The points that the case lists for a line, in order. One without a bearing runs towards the

@@ -43,7 +43,7 @@ pub struct Site {
     pub wind_speed_ms: f64,
     /// Where the wind comes from. If that is unknown, it blows along the wire, which cools least.
     pub wind_from_deg: Option<f64>,
-    /// The sunlight on the wire, or `None` for that of a clear sky.
+    /// Global horizontal irradiance, or `None` for a clear sky.
     pub solar_wm2: Option<f64>,
     /// What that sky is like.
     pub sky: Sky,
@@ -56,17 +56,15 @@ impl Site {
         let sin_attack = self
             .wind_from_deg
             .map_or(0.0, |from| (from - self.azimuth_deg).to_radians().sin().abs());
-        let clear_sky = || {
-            wire.clear_sky_wm2(
-                Sunlight::at(self.time, self.position, self.azimuth_deg, wire.standard),
-                self.sky,
-                self.elevation_m,
-            )
+        let sunlight = Sunlight::at(self.time, self.position, self.azimuth_deg, wire.standard);
+        let solar_wm2 = match self.solar_wm2 {
+            Some(wm2) => wire.measured_sun_wm2(wm2, sunlight, self.sky, self.elevation_m),
+            None => wire.clear_sky_wm2(sunlight, self.sky, self.elevation_m),
         };
         Conditions {
             air_temp_c: self.air_temp_c,
             wind: Wind { speed_ms: self.wind_speed_ms, sin_attack },
-            solar_wm2: self.solar_wm2.unwrap_or_else(clear_sky),
+            solar_wm2,
             elevation_m: self.elevation_m,
         }
     }

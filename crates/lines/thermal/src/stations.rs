@@ -2,7 +2,7 @@
 
 use std::cell::OnceCell;
 
-use ampstream_grid::{Position, Station, Weather};
+use ampstream_grid::{Grid, Position, Weather};
 
 use crate::balance::Wind;
 use crate::vector::{Heading, Vector};
@@ -16,16 +16,20 @@ const STAND_IN_KM: f64 = 20.0;
 /// Closer stations count as this close, which keeps their weight finite.
 const CLOSEST_KM: f64 = 0.01;
 
+/// A point of a weather model is taken to know no more of a place than a station this far away.
+const MODEL_KM: f64 = 60.0;
+
 /// The stations of a grid, ready to be searched.
 pub(crate) struct Stations {
     places: Vec<(Position, Vector)>,
+    modelled: Vec<usize>,
     reach_km: f64,
 }
 
 impl Stations {
-    pub fn new(stations: &[Station], reach_km: f64) -> Self {
-        let places = stations.iter().map(|s| (s.position, Vector::up(s.position))).collect();
-        Self { places, reach_km }
+    pub fn new(grid: &Grid, reach_km: f64) -> Self {
+        let places = grid.stations.iter().map(|s| (s.position, Vector::up(s.position))).collect();
+        Self { places, modelled: grid.weather_model_stations.clone(), reach_km }
     }
 
     /// Straight up at a station.
@@ -35,8 +39,13 @@ impl Stations {
 
     /// The stations that speak for a place.
     pub fn around(&self, place: Position) -> Neighbourhood {
+        self.among(place, |_| true)
+    }
+
+    /// Those that would, if there were no others than the `chosen`.
+    pub fn among(&self, place: Position, chosen: impl Fn(usize) -> bool) -> Neighbourhood {
         let distance_km = |station: usize| self.places[station].0.distance_km(place);
-        let nearest = self.nearest(place);
+        let nearest = self.nearest(place, chosen);
         let nearest_km = nearest.first().map_or(f64::INFINITY, |&station| distance_km(station));
         let neighbours = nearest
             .into_iter()
@@ -44,6 +53,7 @@ impl Stations {
             .filter(|&(_, km)| km <= self.reach_km)
             .map(|(station, km)| Neighbour {
                 station,
+                km: if self.modelled.contains(&station) { km.max(MODEL_KM) } else { km },
                 weight: km.max(CLOSEST_KM).powi(-2),
                 trusted: km <= STAND_IN_RATIO * nearest_km + STAND_IN_KM,
             })
@@ -52,12 +62,14 @@ impl Stations {
     }
 
     /// The nearest stations, in order.
-    fn nearest(&self, place: Position) -> Vec<usize> {
+    fn nearest(&self, place: Position, chosen: impl Fn(usize) -> bool) -> Vec<usize> {
         let up = Vector::up(place);
         let mut nearest: Vec<(usize, f64)> = Vec::with_capacity(NEIGHBOURS + 1);
         for (station, (_, station_up)) in self.places.iter().enumerate() {
             let closeness = station_up.dot(up);
-            if nearest.get(NEIGHBOURS - 1).is_none_or(|&(_, last)| closeness > last) {
+            if nearest.get(NEIGHBOURS - 1).is_none_or(|&(_, last)| closeness > last)
+                && chosen(station)
+            {
                 let rank = nearest.partition_point(|&(_, other)| other >= closeness);
                 nearest.insert(rank, (station, closeness));
                 nearest.truncate(NEIGHBOURS);
@@ -90,9 +102,10 @@ impl<'a> Reports<'a> {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 struct Neighbour {
     station: usize,
+    km: f64,
     /// The inverse square of its distance.
     weight: f64,
     /// Whether it is close enough to speak for the point alone.
@@ -101,7 +114,7 @@ struct Neighbour {
 
 /// The stations that speak for one point. A quantity is known there if a trusted one reports it,
 /// and is then the weighted mean of all that do.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Neighbourhood {
     neighbours: Box<[Neighbour]>,
     /// The distance to the nearest station, within reach or not.
@@ -112,6 +125,17 @@ impl Neighbourhood {
     /// The nearest station, if any is within reach.
     pub fn nearest(&self) -> Option<usize> {
         self.neighbours.first().map(|neighbour| neighbour.station)
+    }
+
+    /// How far one must go to have had a report of both air and wind.
+    pub fn reporting_km(&self, reports: &Reports) -> f64 {
+        let (mut air_km, mut wind_km) = (f64::INFINITY, f64::INFINITY);
+        for &Neighbour { station, km, .. } in &self.neighbours {
+            let Some(weather) = reports.weather.get(station) else { continue };
+            air_km = if weather.air_temp_c.is_some() && km < air_km { km } else { air_km };
+            wind_km = if weather.wind_speed_ms.is_some() && km < wind_km { km } else { wind_km };
+        }
+        air_km.max(wind_km)
     }
 
     pub fn air_temp_c(&self, reports: &Reports) -> Option<f64> {
@@ -145,7 +169,7 @@ impl Neighbourhood {
         read: impl Fn(&T, usize) -> Option<[f64; N]>,
     ) -> Option<[f64; N]> {
         let (mut sums, mut total_weight, mut known) = ([0.0; N], 0.0, false);
-        for &Neighbour { station, weight, trusted } in &self.neighbours {
+        for &Neighbour { station, weight, trusted, .. } in &self.neighbours {
             if let Some(values) = by_station.get(station).and_then(|w| read(w, station)) {
                 sums.iter_mut().zip(values).for_each(|(sum, value)| *sum += weight * value);
                 total_weight += weight;

@@ -92,7 +92,7 @@ fn logarithmic_mean(a: f64, b: f64) -> f64 {
 }
 
 /// The highest value in a range that is `too_low`, from below.
-fn bisect(mut low: f64, mut high: f64, too_low: impl Fn(f64) -> bool) -> f64 {
+pub(crate) fn bisect(mut low: f64, mut high: f64, too_low: impl Fn(f64) -> bool) -> f64 {
     while high - low > 1e-3 {
         let middle = (low + high) / 2.0;
         *(if too_low(middle) { &mut low } else { &mut high }) = middle;

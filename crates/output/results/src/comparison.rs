@@ -17,6 +17,8 @@ impl fmt::Display for Summary {
             )?;
         }
         self.fmt_ratings(f)?;
+        self.fmt_thermal_risk(f)?;
+        self.sensor_flags().try_for_each(|flag| writeln!(f, "{flag}"))?;
         self.fmt_forecasts(f)?;
         if !self.policies.is_empty() {
             self.fmt_policies(f)?;
@@ -71,6 +73,21 @@ impl Summary {
         };
         let sources: Vec<_> = Source::ALL.iter().filter_map(share).collect();
         writeln!(f, "\nRatings average {ratio:.2} times the static ones: {}.", sources.join(", "))
+    }
+
+    fn fmt_thermal_risk(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let is_used = self.ratings.by_source.get(Source::Weather.name()).is_some_and(|&it| it > 0);
+        let Some(risk) = self.thermal_risk.as_ref().filter(|_| is_used) else { return Ok(()) };
+        let of = |kind: &str| Some(percent(Some(risk.at_left_out_stations.get(kind)?.exceedance)));
+        let [Some(issued), Some(fixed), Some(ambient)] = ["issued", "static", "ambient"].map(of)
+        else {
+            return Ok(());
+        };
+        writeln!(
+            f,
+            "At left-out stations they were too high {issued} of the time; static ones {fixed}, \
+             and ambient-adjusted ones {ambient}."
+        )
     }
 
     fn fmt_forecasts(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

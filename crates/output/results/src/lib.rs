@@ -24,6 +24,7 @@ mod staging;
 mod stored;
 pub mod summary;
 pub mod text;
+mod thermal_risk;
 mod totals;
 mod writer;
 

@@ -111,6 +111,7 @@ impl Recorder {
             results.rated.as_ref().filter(|rated| period.contains(rated.ratings.time))
         {
             totals.add_ratings(&engine.grid, &rated.ratings);
+            totals.assets.add(&engine.grid, &rated.assessment);
         }
         for (&policy, intervals) in &results.dispatches {
             for dispatch in intervals.iter().filter(|dispatch| period.contains(dispatch.time)) {
@@ -120,6 +121,7 @@ impl Recorder {
         let operations = results.exports.iter().flat_map(|exports| &exports.operations);
         for operation in operations.filter(|operation| period.contains(operation.time)) {
             totals.add_operation(engine, operation);
+            totals.assets.add_suspects(&engine.grid, &operation.suspects);
         }
         totals.set_tallies(results.tallies.iter().filter(|((time, _), _)| period.contains(*time)));
         totals.settle_before(engine.ledger.window_start(results.event.time()));

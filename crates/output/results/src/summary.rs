@@ -12,6 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use super::totals::{PolicyTotals, Totals};
 pub use crate::change::Change;
+pub use crate::thermal_risk::{LeftOutSummary, ThermalRiskSummary};
 
 /// What a run covered, and what came of it.
 #[derive(Serialize, Deserialize)]
@@ -37,6 +38,9 @@ pub struct Summary {
     pub model: ModelSummary,
     /// The ratings of all lines together.
     pub ratings: RatingsSummary,
+    /// Their risk at the conductor. The first release did not write it.
+    #[serde(default)]
+    pub thermal_risk: Option<ThermalRiskSummary>,
     /// How their forecasts fared.
     pub forecasts: ForecastsSummary,
     /// Each policy that was dispatched.
@@ -200,6 +204,11 @@ impl Summary {
             .chain(is_uneven.then(|| uneven.to_owned()))
     }
 
+    /// What a reader must know of the sensors.
+    pub fn sensor_flags(&self) -> impl Iterator<Item = String> {
+        self.thermal_risk.iter().flat_map(ThermalRiskSummary::flags)
+    }
+
     /// Sums up a run.
     #[doc(hidden)]
     pub fn new(setup: &Setup, period: TimeRange, totals: &Totals) -> Self {
@@ -229,6 +238,7 @@ impl Summary {
             cables: cables.collect(),
             changes: totals.changes.clone(),
             ratings: ratings(totals),
+            thermal_risk: Some(ThermalRiskSummary::new(setup, &totals.assets)),
             forecasts: forecasts(totals),
             policies: totals
                 .policies

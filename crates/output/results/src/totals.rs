@@ -10,6 +10,7 @@ use ampstream_scores::{CostRate, Subject, Tally};
 use serde::{Deserialize, Serialize};
 
 use crate::change::Change;
+use crate::thermal_risk::AssetTotals;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Totals {
@@ -25,6 +26,8 @@ pub struct Totals {
     /// Tallies that a correction may still replace.
     open: BTreeMap<(Time, Subject), Tally>,
     settled: BTreeMap<Subject, Tally>,
+    #[serde(default)]
+    pub assets: AssetTotals,
 }
 
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -220,6 +220,7 @@ impl Service<'_> {
             intervals.iter().for_each(|dispatch| conditions.dispatch(policy, dispatch));
         }
         let case = &self.setup.case;
+        conditions.assessment(&case.grid, &rated.assessment, case.settings.rating.risk);
         for operation in results.exports.iter().flat_map(|exports| &exports.operations) {
             conditions.cable(&case.grid, operation, case.settings.cables.strategy);
         }

@@ -50,6 +50,14 @@ pub enum AlertKind {
     UnknownFarmPower,
     /// The run has resumed with another case, model or policy, or without some of its state.
     CaseChanged,
+    /// A reading of a station, a line or a cable is not believed.
+    SuspectReading,
+    /// At left-out stations, ratings are too high far more often than the stated risk.
+    ThermalRisk,
+    /// A conductor is measured above its limit.
+    ConductorOverLimit,
+    /// A conductor is measured well above the temperature that the weather's rating implies.
+    ConductorHotterThanRated,
 }
 
 impl AlertKind {

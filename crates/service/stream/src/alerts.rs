@@ -6,9 +6,11 @@ use std::ops::RangeInclusive;
 use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Dispatch, Outcome, Policy};
 use ampstream_grid::{
-    Basis, CarryOver, Grid, GridChange, Observed, Quantile, Ratings, Series, Source, Time, Weather,
+    Basis, CarryOver, Grid, GridChange, Observed, Quantile, Ratings, Series, Source, Suspect, Time,
+    Weather,
 };
 use ampstream_scores::{Scores, Subject};
+use ampstream_thermal::{Assessment, Exceedance, RatingKind, Risk};
 use serde::{Deserialize, Serialize};
 
 use crate::output::Alert;
@@ -18,6 +20,9 @@ use crate::{AlertKind, Input, PartitionId};
 /// forecasts are calibrated.
 const USUAL_EXCEEDANCE: [(Quantile, RangeInclusive<f64>); 3] =
     [(Quantile::Q01, 0.0..=0.05), (Quantile::Q05, 0.0..=0.13), (Quantile::Q10, 0.02..=0.23)];
+
+/// A month's measured thermal risk may be this many times the stated one.
+const RISK_TOLERANCE: f64 = 2.0;
 
 /// The conditions that hold in one interval, each with its subject and its text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -37,6 +42,40 @@ impl Conditions {
             };
             self.note(lines > 0, AlertKind::Fallback, source.name(), text);
         }
+    }
+
+    /// Notes suspect readings, hot conductors, and a measured risk far above the stated one.
+    pub fn assessment(&mut self, grid: &Grid, assessment: &Assessment, risk: Risk) {
+        self.suspects(grid, &assessment.suspects);
+        for hot in &assessment.hot {
+            let (line, conductor_c) = (&grid.lines[hot.line].id, hot.conductor_c);
+            let bounds = [
+                (AlertKind::ConductorOverLimit, hot.limit_c, "its limit is"),
+                (AlertKind::ConductorHotterThanRated, hot.implied_c, "its rating implies"),
+            ];
+            for (kind, bound_c, what) in bounds {
+                let Some(bound_c) = bound_c else { continue };
+                self.note(true, kind, line, || {
+                    format!(
+                        "line {line} is measured at {conductor_c:.1} °C, and {what} {bound_c:.1} °C"
+                    )
+                });
+            }
+        }
+        let measured = Exceedance::of(RatingKind::Issued, &assessment.rolling);
+        let Some((stated, Exceedance { overall, worst: (station, worst), is_settled: true, .. })) =
+            risk.share().zip(measured)
+        else {
+            return;
+        };
+        self.note(overall > RISK_TOLERANCE * stated, AlertKind::ThermalRisk, "issued", || {
+            let [overall, worst, stated] = [overall, worst, stated].map(|share| 100.0 * share);
+            format!(
+                "at left-out stations, ratings have been too high {overall:.1} % of the time, \
+                 against a stated {stated:.1} %, and {worst:.1} % at {}",
+                grid.stations[station].id
+            )
+        });
     }
 
     /// Notes what is amiss in a policy's dispatch.
@@ -78,6 +117,7 @@ impl Conditions {
             let (conductor_c, drop_k) = (outcome.peak_conductor_c, outcome.peak_drop_k);
             format!("cable {cable} reached {conductor_c:.1} °C and a drop of {drop_k:.1} K")
         });
+        self.suspects(grid, &operation.suspects);
         self.note(operation.basis == PowerBasis::Gap, AlertKind::UnknownFarmPower, cable, || {
             format!("the power behind cable {cable} is unknown, and taken to be full")
         });
@@ -102,6 +142,15 @@ impl Conditions {
     /// Notes a silent partition.
     pub fn silent_partition(&mut self, id: PartitionId) {
         self.note(true, AlertKind::SilentPartition, id, || format!("partition {id} is silent"));
+    }
+
+    fn suspects(&mut self, grid: &Grid, suspects: &[Suspect]) {
+        for &Suspect { series, channel, fault, .. } in suspects {
+            let (asset, quantity) = (series.asset(grid, channel), series.quantity(channel));
+            self.note(true, AlertKind::SuspectReading, format!("{asset}/{quantity}"), || {
+                format!("{quantity} of {asset} is not believed: {}", fault.name())
+            });
+        }
     }
 
     fn note(

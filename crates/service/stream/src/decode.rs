@@ -72,7 +72,8 @@ impl Decoder {
         let Reader { format, assets } = &self.readers[series as usize];
         let mut content = Content::default();
         format.read(json, &mut content).map_err(malformed)?;
-        let Content { issued, time, asset: Id(ref asset), ref fields, ref maps } = content;
+        let Content { issued, time, asset: Id(ref asset), ref part, ref fields, ref maps } =
+            content;
         check_times(input, issued, time)?;
 
         let mut values = Vec::with_capacity(maps.iter().map(Vec::len).sum());
@@ -86,7 +87,13 @@ impl Decoder {
         };
         match format.description.layout {
             Layout::Long => {
-                let number = assets[0].get(asset.as_ref());
+                let mut number = assets[0].get(asset.as_ref());
+                if let Some((&whole, Id(part))) = number.zip(part.as_ref()) {
+                    let is_its = |&&it: &&usize| format.description.whole(&self.grid, it) == whole;
+                    let unknown = || format!("`{asset}` has no `{part}`");
+                    let found = assets[1].get(part.as_ref()).filter(is_its);
+                    number = Some(found.ok_or_else(|| Reason::UnknownAsset.because(unknown()))?);
+                }
                 for (field, value) in fields[..format.description.fields.len()].iter().enumerate() {
                     if let Some(value) = *value {
                         take(asset, number, field, value);
@@ -153,7 +160,7 @@ fn check_times(input: Input, issued: Option<Time>, time: Time) -> Result<(), Fau
 
 #[cfg(test)]
 pub(crate) mod tests {
-    use ampstream_grid::{Bus, Farm, Generator, GeneratorKind, Line, Position, Station};
+    use ampstream_grid::{Bus, Farm, Generator, GeneratorKind, Line, LineSpan, Position, Station};
 
     use super::*;
     use crate::encode;
@@ -195,6 +202,15 @@ pub(crate) mod tests {
         let grid = Arc::new(Grid {
             generators: vec![renewable],
             farms: vec![Farm::default()],
+            spans: vec![LineSpan {
+                id: "L".into(),
+                line: 0,
+                position: grid().stations[0].position,
+                bearing_deg: None,
+                height_m: None,
+                wind_factor: None,
+                elevation_m: None,
+            }],
             cables: vec![ampstream_cable::catalogue::named("dc320-al").unwrap()],
             ..Grid::clone(&grid())
         });
@@ -230,6 +246,12 @@ pub(crate) mod tests {
                 "no time like",
             ),
             (LOAD, format!(r#"{{{at},"mw":{{"C":1}}}}"#), Reason::UnknownAsset, "`C`"),
+            (
+                Input { series: Series::LineSensors, forecast: false },
+                format!(r#"{{{at},"line":"L","span":"7","amps":1}}"#),
+                Reason::UnknownAsset,
+                "`L` has no `7`",
+            ),
             (LOAD, " ".repeat(MAX_MESSAGE_BYTES + 1), Reason::Oversized, "bytes"),
             (forecast, format!(r#"{{{at},"mw":{{}}}}"#), Reason::Malformed, "needs `issued`"),
             (

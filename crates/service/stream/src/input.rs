@@ -32,7 +32,12 @@ pub fn encode(grid: &Grid, record: &Record) -> Vec<Message> {
         Layout::Long => {
             let mut by_asset = BTreeMap::new();
             for ((asset, field), id, value) in readings {
-                let new = || Content { asset: Id(id.into()), ..blank() };
+                let whole = format.description.whole(grid, asset);
+                let new = || Content {
+                    asset: Id(series.asset(grid, series.channel(whole, 0)).into()),
+                    part: (whole != asset).then(|| Id(id.into())),
+                    ..blank()
+                };
                 by_asset.entry(asset).or_insert_with(new).fields[field] = value;
             }
             by_asset.values().map(|content| format.write(&content.asset.0, content)).collect()

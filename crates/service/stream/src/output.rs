@@ -6,6 +6,7 @@ use std::str::FromStr;
 
 use ampstream_grid::{Grid, Quantile, RatingForecast, Time};
 use ampstream_issuing::tenth_below;
+use ampstream_thermal::IssuedRating;
 use schemars::JsonSchema;
 use serde::Serialize;
 use strum::{EnumCount, IntoStaticStr, VariantArray};
@@ -88,6 +89,12 @@ struct Rating<'a> {
     source: &'static str,
     /// The span, equipment cap, sensor or fallback that sets it.
     limited_by: &'a str,
+    /// The best estimate, where `mva` has the case's risk.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    estimate_mva: Option<f64>,
+    /// The rating to hold the coming interval to, at the same risk.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    next_mva: Option<f64>,
 }
 
 /// The message for an interval's ratings.
@@ -96,9 +103,22 @@ pub fn ratings<'a>(
     ratings: &ampstream_grid::Ratings,
     limited_by: impl Iterator<Item = &'a str>,
 ) -> Message {
-    let lines = grid.lines.iter().zip(&ratings.lines).zip(limited_by);
-    let lines = lines.map(|((line, rating), limited_by)| {
-        (line.id.as_str(), Rating { mva: rating.mva, source: rating.source.name(), limited_by })
+    issued_ratings(grid, ratings, &[], limited_by)
+}
+
+/// The same with each line's best estimate, and its rating for the next interval.
+pub fn issued_ratings<'a>(
+    grid: &'a Grid,
+    ratings: &ampstream_grid::Ratings,
+    issued: &[IssuedRating],
+    limited_by: impl Iterator<Item = &'a str>,
+) -> Message {
+    let lines = grid.lines.iter().zip(&ratings.lines).zip(limited_by).enumerate();
+    let lines = lines.map(|(number, ((line, rating), limited_by))| {
+        let (estimate_mva, next_mva) =
+            issued.get(number).map(|it| (it.estimate_mva, it.next_mva)).unzip();
+        let (mva, source) = (rating.mva, rating.source.name());
+        (line.id.as_str(), Rating { mva, source, limited_by, estimate_mva, next_mva })
     });
     Message::new(
         ratings.time.to_string(),

@@ -56,6 +56,10 @@ fn member(Description { assets, fields, layout, message, .. }: &Description, rol
         Role::Asset => {
             documented::<String>(&format!("An identifier from the case's {}.", assets[0].table))
         }
+        Role::Part => {
+            let (table, whole) = (assets[1].table, assets[0].noun);
+            documented::<Option<String>>(&format!("One of that {whole}'s {table}, if it is known."))
+        }
         Role::Field(at) => match fields[at].value {
             Value::Number => documented::<Option<f64>>(fields[at].doc),
             Value::Flag => documented::<Option<bool>>(fields[at].doc),

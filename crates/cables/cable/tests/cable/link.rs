@@ -122,16 +122,23 @@ fn either_sensor_saves_a_cable_in_worse_soil_than_assumed() {
 }
 
 #[test]
-fn heat_is_believed_at_once_cold_slowly_and_a_dead_sensor_never() {
+fn heat_is_believed_at_once_and_cold_slowly_on_the_word_of_two_sensors() {
     let reading = |c| CableSensors { conductor_c: Some(c), ..Default::default() };
     let hot = Run::hourly(&cold()).sense(500.0, reading(60.0));
     assert_near(hot.under(Predictive).conductor_c, 60.0, 0.01);
     assert!(hot.correction_k.unwrap() > 35.0 && hot.under(Static).conductor_c < 25.0);
 
     let mut run = Run::hourly(&Settings::default());
-    assert_eq!(run.clone().sense(0.0, reading(0.0)), run.clone().offer(0.0));
+    for alone_c in [0.0, 21.0] {
+        let doubted = run.clone().sense(0.0, reading(alone_c));
+        assert_eq!(
+            (doubted.suspects.len(), doubted.outcomes),
+            (1, run.clone().offer(0.0).outcomes)
+        );
+    }
+    let both = CableSensors { sheath_c: Some(21.0), ..reading(21.0) };
     let cooling: Vec<_> =
-        (0..24).map(|_| run.sense(0.0, reading(21.0)).under(Predictive).conductor_c).collect();
+        (0..24).map(|_| run.sense(0.0, both).under(Predictive).conductor_c).collect();
     assert!(cooling[0] > 45.0 && cooling[23] < 21.1, "{cooling:?}");
 }
 

@@ -1,5 +1,6 @@
 //! The cable stage, through its public interface.
 
+mod faults;
 mod link;
 mod model;
 mod outlook;

@@ -50,6 +50,8 @@ pub struct Scored {
     pub rows: Rows,
     /// The scores, unless no row could be scored.
     pub verification: Option<Verification>,
+    /// The lines whose ratings often sit at a cap or a floor, and so hide the risk of the others.
+    pub pinned: Vec<usize>,
 }
 
 /// Scores the `forecasts` against the `ratings`, each a file or a folder of parts. Warnings about
@@ -65,6 +67,9 @@ pub fn score(
     let mut reader = Reader::open(case, &lines, selection, &parts)?;
     let (actuals, warnings) = ratings::read(case, &lines, ratings)?;
     warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+    let is_pinned =
+        |&line: &usize| actuals.is_pinned(line, &case.grid.lines[line], selection.period);
+    let pinned = (0..case.grid.lines.len()).filter(is_pinned).collect();
     let levels = reader.levels.clone();
     let mut verifier = Verifier::new(&case.grid, &case.calendar, levels, actuals, selection.period);
     reader.feed(&mut verifier)?;
@@ -72,5 +77,6 @@ pub fn score(
         verification: verifier.finish(reader.row_s),
         levels: reader.levels,
         rows: reader.rows,
+        pinned,
     })
 }

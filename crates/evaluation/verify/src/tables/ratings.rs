@@ -43,7 +43,9 @@ impl Reader<'_> {
         let Case { grid, calendar, .. } = self.case;
         let (mut table, [time, line, mva]) =
             Table::open(path, ["time", "line", "mva"], &["source"])?;
-        table.warn_of_unread(table.other_columns().into_iter().map(|(_, heading)| heading));
+        let others = table.other_columns().into_iter().map(|(_, heading)| heading);
+        let of_results = ["limited_by", "estimate_mva", "next_mva"];
+        table.warn_of_unread(others.filter(|heading| !of_results.contains(&&heading[..])));
         let source = table.column("source");
         let mut unknown = BTreeSet::new();
         let mut repeats = 0_u64;

@@ -6,6 +6,7 @@ mod columns;
 mod gaps;
 mod gridless;
 mod merge;
+mod oddities;
 mod order;
 mod rows;
 mod source;

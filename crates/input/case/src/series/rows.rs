@@ -59,6 +59,15 @@ impl Key {
         }
         keys
     }
+
+    /// The asset that it names in the present row.
+    fn asset(&self, table: &mut Table) -> Option<usize> {
+        let id = table.text(self.column)?;
+        self.names.find(&id).map(|asset| self.first + asset).or_else(|| {
+            let cause = format!("{} is not in the {} table", quoted(&id), self.kind.table);
+            table.refuse(self.column, cause)
+        })
+    }
 }
 
 impl Rows {
@@ -83,9 +92,11 @@ impl Rows {
                 (table, channels, Vec::new())
             }
             description::Layout::Long | description::Layout::ByKind => {
-                let keys = description.assets.iter().map(|kind| kind.key);
-                let mut optional = series.quantities().to_vec();
-                if keys.len() == 1 { &mut required } else { &mut optional }.extend(keys);
+                let mut keys = description.assets.iter().map(|kind| kind.key);
+                if description.layout == description::Layout::Long {
+                    required.extend(keys.next());
+                }
+                let optional: Vec<_> = series.quantities().iter().copied().chain(keys).collect();
                 let layout = Layout { required: &required, optional: &optional, assets: None };
                 let mut table = Table::with_layout(&source.file, &layout)?;
                 let channels = quantity_columns(&mut table, source);
@@ -137,21 +148,25 @@ impl Rows {
         stamp.candidates(&self.zone).map_or_else(|e| self.table.refuse(column, e), Some)
     }
 
-    /// The asset that a row of a long table names, in just one of the key columns.
+    /// The asset that a row of a long table names in one of the key columns, or its part in another.
     fn asset(&mut self) -> Option<usize> {
-        let mut filled = self.keys.iter().filter(|key| !self.table.is_missing(key.column));
-        let key = match (filled.next(), filled.next()) {
+        let Self { keys, table, series, grid, .. } = self;
+        let mut filled = keys.iter().filter(|key| !table.is_missing(key.column));
+        match (filled.next(), filled.next()) {
+            (Some(key), Some(part)) if part.kind.whole.is_some() => {
+                let (whole, asset) = (key.asset(table)?, part.asset(table)?);
+                if series.description().whole(grid, asset) != whole {
+                    let cause = format!("belongs to another {}", key.kind.noun);
+                    return table.refuse(part.column, cause);
+                }
+                Some(asset)
+            }
             (Some(key), Some(other)) => {
                 let cause = format!("the row names a {} too: give each its own row", key.kind.noun);
-                return self.table.refuse(other.column, cause);
+                table.refuse(other.column, cause)
             }
-            (key, _) => key.or(self.keys.first())?,
-        };
-        let id = self.table.text(key.column)?;
-        key.names.find(&id).map(|asset| key.first + asset).or_else(|| {
-            let cause = format!("{} is not in the {} table", quoted(&id), key.kind.table);
-            self.table.refuse(key.column, cause)
-        })
+            (key, _) => key.or(keys.first())?.asset(table),
+        }
     }
 
     fn values(&mut self, asset: usize) -> Vec<(u32, f64)> {

@@ -7,6 +7,7 @@ use std::sync::{Arc, OnceLock};
 use ampstream_grid::{Calendar, Series, Time, TimeRange};
 
 use super::gaps::{self, Stretches};
+use super::oddities::Oddities;
 use super::order::Ordered;
 use super::rows::Row;
 use super::source::Source;
@@ -139,7 +140,12 @@ fn survey(
     // A slot is an interval of an observed series, or a time in an issue of a forecast.
     let mut last_slot: Vec<Option<Time>> = vec![None; source.series.channels(&source.grid)];
     let (mut records, mut filled) = (0u64, 0u64);
+    let is_weather = source.series == Series::Weather && !source.is_forecast;
+    let mut oddities = Oddities::new(&source.grid);
     for Row { number, record } in ordered.by_ref() {
+        if is_weather {
+            oddities.observe(&record);
+        }
         let interval = calendar.interval(record.time);
         range = Some(range.map_or(interval, |range| interval.hull(range)));
         stretches.push(record.made(), number);
@@ -176,5 +182,6 @@ fn survey(
         file: source.file.clone(),
         stretches,
     };
+    oddities.warnings(&source.grid).for_each(|warning| ordered.rows.table.warn(warning));
     Ok((table, ordered.rows.table.finish()))
 }

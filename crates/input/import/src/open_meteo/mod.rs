@@ -76,7 +76,7 @@ impl Location {
         if readings.is_empty() {
             return Err(format!("has only gaps at {station}"));
         }
-        Ok(Site { station, position: Some(self.position), readings })
+        Ok(Site { station, position: Some(self.position), is_modelled: true, readings })
     }
 
     /// The one series that has weather in it. `current` has a single time, and is no series.

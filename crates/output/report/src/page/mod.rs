@@ -62,7 +62,7 @@ pub fn render(folder: &Folder, layout: &Layout, chosen: &[String]) -> anyhow::Re
         "changes": summary.changes,
         "has_fans": !fans.shown.is_empty(),
         "has_lines": !lines.records.is_empty(),
-        "flags": summary.flags().collect::<Vec<_>>(),
+        "flags": summary.flags().chain(summary.sensor_flags()).collect::<Vec<_>>(),
         "style": include_str!("page.css"),
         "script": include_str!("page.js"),
         "plotly": BASE64_STANDARD.encode(PLOTLY),

@@ -101,12 +101,14 @@ fn real_time(
     emergency: &Moment,
     current: &BTreeSet<&str>,
 ) -> anyhow::Result<Vec<u8>> {
-    let rounded = |moment: &Moment| -> anyhow::Result<Vec<f32>> {
-        Ok(moment.rows.values::<Float64Type>("mva")?.iter().copied().map(tenth_below).collect())
+    // A folder of 0.2.0 has no rating for the coming interval.
+    let continuous = ratings.rows.0.column_by_name("next_mva").map_or("mva", |_| "next_mva");
+    let rounded = |moment: &Moment, column| -> anyhow::Result<Vec<f32>> {
+        Ok(moment.rows.values::<Float64Type>(column)?.iter().copied().map(tenth_below).collect())
     };
     let minutes = emergency.rows.values::<Int64Type>("minutes")?.iter().copied();
     let emergency_mva: HashMap<_, _> =
-        emergency.lines()?.into_iter().zip(minutes).zip(rounded(emergency)?).collect();
+        emergency.lines()?.into_iter().zip(minutes).zip(rounded(emergency, "mva")?).collect();
     let incomplete = || bad_input(format!("the ratings of {} are incomplete", emergency.time));
     let ids = ratings.lines()?;
     if ratings.time != emergency.time || emergency_mva.len() != ids.len() * proposer.durations.len()
@@ -115,7 +117,9 @@ fn real_time(
     }
 
     let mut lines = Vec::new();
-    for (id, mva) in ids.into_iter().zip(rounded(ratings)?).filter(|(id, _)| current.contains(id)) {
+    for (id, mva) in
+        ids.into_iter().zip(rounded(ratings, continuous)?).filter(|(id, _)| current.contains(id))
+    {
         let limits = (proposer.durations.iter())
             .map(|duration| emergency_mva.get(&(id, duration.duration_minutes.into())).copied());
         lines.push((

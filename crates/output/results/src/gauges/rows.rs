@@ -5,9 +5,11 @@ use std::collections::HashMap;
 use ampstream_dispatch::Policy;
 use ampstream_grid::{Calendar, Event, Time, TimeRange};
 
+use arrow_array::RecordBatchReader;
+
 use crate::folder::Folder;
 use crate::outputs::Due;
-use crate::reader::Columns;
+use crate::reader::{Columns, batches, unreadable};
 use crate::{Layout, LineLayout, Row, Table};
 
 /// The rows of one event, or of a whole result folder.
@@ -99,6 +101,14 @@ impl<'a> Rows<'a> {
             Table::CableStates => !folder.summary.cables.is_empty(),
             _ => folder.has(table),
         }
+    }
+
+    /// False for a column that the release which wrote a folder did not have.
+    pub fn has_column(&self, table: Table, name: &str) -> anyhow::Result<bool> {
+        let Origin::Stored(folder) = self.origin else { return Ok(true) };
+        let Some(last) = folder.parts(table)?.pop() else { return Ok(false) };
+        let batches = batches(&last, |column| column == name).map_err(unreadable(&last))?;
+        Ok(!batches.schema().fields().is_empty())
     }
 
     /// Visits the rows of a table, in order.

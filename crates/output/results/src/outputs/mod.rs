@@ -15,6 +15,7 @@ mod margins;
 mod ratings;
 mod revisions;
 mod scores;
+mod thermal_risk;
 
 use ampstream_grid::Quantile;
 use ampstream_operators::{Engine, Options, Results};
@@ -66,6 +67,10 @@ pub enum Table {
     Scores,
     /// What late readings changed.
     Revisions,
+    /// How often ratings were too high at left-out stations.
+    ThermalRisk,
+    /// The readings that were not believed.
+    SuspectReadings,
 }
 
 impl Table {
@@ -113,6 +118,10 @@ impl Table {
             Self::CableForecasts => cables::forecasts(due, exports.as_deref()),
             Self::Scores => scores::rows(due),
             Self::Revisions => revisions::rows(due),
+            Self::ThermalRisk => thermal_risk::rows(due, rated.as_deref()),
+            Self::SuspectReadings => {
+                thermal_risk::suspects(due, rated.as_deref(), exports.as_deref())
+            }
         }
     }
 
@@ -126,6 +135,7 @@ impl Table {
             Self::CableStates => Some(cables::STATE_GAUGES),
             Self::CableRatings => Some(cables::RATING_GAUGES),
             Self::Scores => Some(scores::GAUGES),
+            Self::ThermalRisk => Some(thermal_risk::GAUGES),
             Self::RatingSeries
             | Self::EmergencyRatings
             | Self::Dispatch
@@ -135,7 +145,8 @@ impl Table {
             | Self::LineMargins
             | Self::LoadMargins
             | Self::CableForecasts
-            | Self::Revisions => None,
+            | Self::Revisions
+            | Self::SuspectReadings => None,
         }
     }
 }
@@ -164,7 +175,14 @@ pub fn send_messages(
     } = results;
     match topic {
         Output::Ratings => (rated.iter())
-            .map(|rated| stream::output::ratings(grid, &rated.ratings, rated.limited_by(rater)))
+            .map(|rated| {
+                stream::output::issued_ratings(
+                    grid,
+                    &rated.ratings,
+                    &rated.issued,
+                    rated.limited_by(rater),
+                )
+            })
             .try_for_each(send),
         Output::Forecasts => (issue.iter())
             .flat_map(|issue| stream::output::forecast(grid, &issue.forecast))

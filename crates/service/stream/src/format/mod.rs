@@ -34,6 +34,8 @@ pub(crate) enum Role {
     Time,
     /// The identifier of the one asset that the message is about.
     Asset,
+    /// That of a part of it, to which the readings then belong.
+    Part,
     /// That asset's reading of the field with this number.
     Field(usize),
     /// The only field, by asset of the kind with this number.
@@ -46,6 +48,7 @@ pub(crate) struct Content<'a> {
     pub issued: Option<Time>,
     pub time: Time,
     pub asset: Id<'a>,
+    pub part: Option<Id<'a>>,
     /// By field, the readings of `asset`.
     pub fields: [Option<f64>; MOST_FIELDS],
     /// By kind of asset. A `None` is a gap.
@@ -70,6 +73,7 @@ impl Format {
         match description.layout {
             Layout::Long => {
                 members.push(required(assets[0].key, Role::Asset));
+                members.extend(assets.get(1).map(|kind| optional(kind.key, Role::Part)));
                 let fields = fields.iter().enumerate();
                 members.extend(fields.map(|(at, field)| optional(field.name, Role::Field(at))));
             }
@@ -118,6 +122,8 @@ impl Serialize for Written<'_> {
                 Role::Issued => message.serialize_entry(name, &content.issued.map(Stamp)),
                 Role::Time => message.serialize_entry(name, &Stamp(content.time)),
                 Role::Asset => message.serialize_entry(name, &content.asset),
+                Role::Part if content.part.is_none() => Ok(()),
+                Role::Part => message.serialize_entry(name, &content.part),
                 Role::Field(at) => message.serialize_entry(name, &json(at, content.fields[at])),
                 Role::Map(kind) => {
                     let readings = content.maps[kind].iter().map(|(id, at)| (id, json(0, *at)));

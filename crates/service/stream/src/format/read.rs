@@ -10,8 +10,8 @@ use serde::{Deserialize, Deserializer};
 use super::{Content, Format, Id, Member, Role};
 use crate::fields::{Stamp, Version};
 
-/// The fields, and `version`, `issued`, `time` and the asset.
-const MOST_MEMBERS: usize = MOST_FIELDS + 4;
+/// The fields, and `version`, `issued`, `time`, the asset and its part.
+const MOST_MEMBERS: usize = MOST_FIELDS + 5;
 
 /// Reads the members of a message into the content.
 pub(super) struct Members<'a, 'de> {
@@ -104,6 +104,7 @@ impl<'de> DeserializeSeed<'de> for MemberValue<'_, 'de> {
             Role::Issued => content.issued = Option::deserialize(json)?.map(|Stamp(time)| time),
             Role::Time => content.time = Stamp::deserialize(json)?.0,
             Role::Asset => content.asset = Id::deserialize(json)?,
+            Role::Part => content.part = Option::deserialize(json)?,
             Role::Field(field) => {
                 content.fields[field] = match format.value(field) {
                     Value::Number => Option::deserialize(json)?,

@@ -30,6 +30,9 @@ use super::document::Document;
 /// The lines that each `rate`, `forecast` and `emergency` part had.
 const SHARD_LINES: usize = 256;
 
+/// A list that format 1 did not have. It is read from no bytes, and written empty.
+type NewList = [(); 0];
+
 /// Postcard has a map as its pairs.
 #[derive(Deserialize)]
 struct Map<K, V>(Vec<(K, V)>);

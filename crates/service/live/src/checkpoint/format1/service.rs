@@ -4,24 +4,23 @@ use std::collections::BTreeMap;
 
 use ampstream_operators::Engine;
 
-use super::Map;
 use super::grid::{Record, Series, Source, Time, TimeRange};
 use super::stages::{Issue, Outcome, Policy, Strategy, Subject};
-
-/// A list that format 1 did not have. It is read from no bytes, and written empty.
-type NewList = [(); 0];
+use super::{Map, NewList};
 
 impl Recorder<usize> {
     /// With its cables by identifier.
     pub(super) fn named(self, engine: &Engine) -> Recorder<String> {
         let Self { totals, held, held_earlier } = self;
-        let Totals { sources, rating_to_static, policies, cables, changes, open, settled } = totals;
+        let Totals { sources, rating_to_static, policies, cables, changes, open, settled, assets } =
+            totals;
         let named = |(cable, totals): (usize, CableTotals)| {
             let static_mw = engine.connections.get(cable)?.static_mw();
             Some((engine.grid.cables[cable].id.clone(), CableTotals { static_mw, ..totals }))
         };
         let cables = Map(cables.0.into_iter().filter_map(named).collect());
-        let totals = Totals { sources, rating_to_static, policies, cables, changes, open, settled };
+        let totals =
+            Totals { sources, rating_to_static, policies, cables, changes, open, settled, assets };
         Recorder { totals, held, held_earlier }
     }
 }
@@ -68,7 +67,7 @@ shapes! {
     struct Totals<Cable> {
         sources: Map<Source, u64>, rating_to_static: f64, policies: Map<Policy, PolicyTotals>,
         cables: Map<Cable, CableTotals>, changes: NewList, open: Map<(Time, Subject), Tally>,
-        settled: Map<Subject, Tally>,
+        settled: Map<Subject, Tally>, assets: NewList,
     }
     struct Tally { count: i64, exceeded: i64, excess_ppm: i64, unused_ppm: i64 }
     struct PolicyTotals {

@@ -49,7 +49,7 @@ shapes! {
     }
 
     pub(super) struct KnownWeather { forecasts: Tracks, past: Map<Time, Vec<Option<f64>>> }
-    struct Tracks { tracks: Map<u32, Vec<Point>> }
+    struct Tracks { tracks: Map<u32, Vec<Point>>, margins: () }
 
     pub(super) struct Scaler { lines: Vec<LineScale> }
     struct LineScale { lowest: Option<f64>, hours: f64, mean: f64, squares: f64 }
@@ -68,7 +68,9 @@ shapes! {
     struct Evidence { issues: f64, pull_pull: f64, pull_error: f64, error_error: f64 }
     struct Bias { hours: f64, mva: f64, #[serde(skip_deserializing)] is_newcomer: bool }
 
-    pub(super) struct Calibrator { experience_h: Vec<f32>, at_gate: Track, at_other_hours: Track }
+    pub(super) struct Calibrator {
+        experience_h: Vec<f32>, at_gate: Track, at_other_hours: Track, at_bound: super::NewList,
+    }
     struct Track {
         gap_h: f32, bands: [ByQuantile; 4], lines: Vec<ByQuantile>,
         awaiting: Map<Time, Vec<Promise>>,
@@ -89,6 +91,7 @@ shapes! {
 
     pub(super) struct Link {
         tracks: Option<[Heat; 4]>, followed: Strategy, ambient: Option<(Time, f64)>,
+        soil: (), #[serde(skip_deserializing)] is_current_doubted: bool,
     }
     struct Heat { heat: Vec<f64>, bias_k: f64, last: Option<End> }
     struct End { conductor_c: f64, sheath_c: f64, drop_k: f64 }
