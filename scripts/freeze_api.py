@@ -1,6 +1,7 @@
-"""Writes a release's public paths and doc examples as Rust tests. See tests/released_api.
+"""Writes a release's public paths, the shapes of its types and its doc examples as Rust tests.
 
-It reads the source as rustfmt lays it out, with each item of a module at the start of a line.
+See tests/released_api. It reads the source as rustfmt lays it out, with each item of a module at
+the start of a line.
 """
 
 import argparse
@@ -43,6 +44,26 @@ def public_paths(module: str, file: Path) -> Iterator[str]:
         yield from public_paths(f"{module}::{name}", child)
 
 
+def shape(path: str, source: str) -> str:
+    """A pattern that names every field or variant of a type, if a program may write one."""
+    name = path.rpartition("::")[2]
+    definition = rf"^((?:#.*\n)*)pub (struct|enum) {name}\b[^;(\n]*\{{\n((?:.*\n)*?)^\}}"
+    found = re.findall(definition, source, re.MULTILINE)
+    if len(found) != 1 or "non_exhaustive" in found[0][0] or "doc(hidden)" in found[0][0]:
+        return ""
+    _, kind, body = found[0]
+    if kind == "enum":
+        variants = re.findall(r"^    ([A-Z]\w*)", body, re.MULTILINE)
+        pattern = " | ".join(f"{path}::{variant} {{ .. }}" for variant in variants)
+    else:
+        fields = re.findall(r"^    (pub\S* )?(\w+):", body, re.MULTILINE)
+        if any(visibility != "pub " for visibility, _ in fields):
+            return ""
+        pattern = f"{path} {{ {', '.join(f'{field}: _' for _, field in fields)} }}"
+    parameter = "<()>" if re.search(rf"pub {kind} {name}<\w+>", source) else ""
+    return f"const _: fn({path}{parameter}) = |({pattern})| ();\n"
+
+
 def examples(file: Path) -> Iterator[str]:
     """The code of each example that rustdoc runs, with its hidden lines."""
     docs = "\n".join(DOC_LINE.findall(file.read_text()))
@@ -65,12 +86,16 @@ def main() -> None:
     parser.add_argument("source", type=Path, help="a checkout of the release")
     parser.add_argument("--out", type=Path, required=True, help="the folder to make")
     args = parser.parse_args()
-    paths, tests = [HEADING, "\n"], [HEADING]
+    paths, shapes, tests = [HEADING, "\n"], [HEADING, "\n"], [HEADING]
     for name, folder in libraries(args.source).items():
-        paths += (f"use {path} as _;\n" for path in public_paths(name, folder / "lib.rs"))
+        source = "".join(file.read_text() for file in folder.rglob("*.rs"))
+        for path in public_paths(name, folder / "lib.rs"):
+            paths.append(f"use {path} as _;\n")
+            shapes.append(shape(path, source))
         tests += example_tests(name, folder)
     args.out.mkdir(parents=True)
     (args.out / "paths.rs").write_text("".join(paths))
+    (args.out / "shapes.rs").write_text("".join(shapes))
     (args.out / "examples.rs").write_text("".join(tests))
 
 

@@ -47,7 +47,7 @@ fn errors(network: &Path, before: &str) -> Result<Errors, Box<dyn Error>> {
         let Tick { records, event } = tick?;
         records.into_iter().for_each(|record| intervals.insert(&mut state, record));
         if let Event::Close { interval, last } = event {
-            observed.push(intervals.close(&mut state, interval.start, last).observed);
+            observed.push(intervals.close_in_full(&mut state, interval.start, last).observed);
         }
     }
     let rater = Rater::new(grid, calendar, &settings.rating)?;

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{CarryOver, Closing};
+use ampstream_grid::{CarryOver, FullClosing};
 use ampstream_thermal::{Assessment, AssessorState};
 
 use crate::Engine;
 use crate::plumbing::{Context, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
 
-pub(crate) type Assessed = (Arc<Closing>, Arc<Assessment>);
+pub(crate) type Assessed = (Arc<FullClosing>, Arc<Assessment>);
 
 /// Keeps what is usual for each station, and the errors of estimating it from the others.
 pub(crate) struct Assessing;
@@ -32,10 +32,10 @@ pub(crate) trait AssessReadings<'s> {
     fn assess_readings(&self, cx: &Context) -> Timed<'s, Assessed>;
 }
 
-impl<'s> AssessReadings<'s> for Timed<'s, Arc<Closing>> {
+impl<'s> AssessReadings<'s> for Timed<'s, Arc<FullClosing>> {
     fn assess_readings(&self, cx: &Context) -> Timed<'s, Assessed> {
         let closings = self.clone().map(|closing| (Whole, closing));
-        closings.stage(Assessing, cx, |engine, _, state, _, closing: Arc<Closing>| {
+        closings.stage(Assessing, cx, |engine, _, state, _, closing: Arc<FullClosing>| {
             let assessment = engine.assessor.assess(state, &engine.rater, &closing);
             Ok(Some((closing, Arc::new(assessment))))
         })

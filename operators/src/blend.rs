@@ -8,7 +8,7 @@ use ampstream_grid::CarryOver;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
 use crate::state::{Edit, Stage};
-use crate::{Engine, Issue, Method, Rated};
+use crate::{Engine, Issue, Issued, Method};
 
 /// Learns how far the weather forecast helps. A conditional model has read it already.
 pub(crate) struct Blending;
@@ -39,7 +39,7 @@ pub(crate) trait Blend<'s> {
     fn blend(
         self,
         requests: &Timed<'s, Request>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Issue>>;
 }
@@ -48,7 +48,7 @@ impl<'s> Blend<'s> for Timed<'s, Arc<Issue>> {
     fn blend(
         self,
         requests: &Timed<'s, Request>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Issue>> {
         if !Blending::is_used(&cx.engine) {

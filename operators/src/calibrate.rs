@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
-use crate::{Engine, Issue, Rated};
+use crate::{Engine, Issue, Issued};
 use ampstream_calibration::CalibratorState;
 use ampstream_grid::CarryOver;
 
@@ -33,11 +33,11 @@ impl Stage for Calibration {
 }
 
 pub(crate) trait Calibrate<'s> {
-    fn calibrate(self, ratings: &Timed<'s, Arc<Rated>>, cx: &Context) -> Timed<'s, Arc<Issue>>;
+    fn calibrate(self, ratings: &Timed<'s, Arc<Issued>>, cx: &Context) -> Timed<'s, Arc<Issue>>;
 }
 
 impl<'s> Calibrate<'s> for Timed<'s, Arc<Issue>> {
-    fn calibrate(self, ratings: &Timed<'s, Arc<Rated>>, cx: &Context) -> Timed<'s, Arc<Issue>> {
+    fn calibrate(self, ratings: &Timed<'s, Arc<Issued>>, cx: &Context) -> Timed<'s, Arc<Issue>> {
         if !Calibration::is_used(&cx.engine) {
             return self;
         }

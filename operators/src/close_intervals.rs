@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{CarryOver, Closing, Event, IntervalsState, Opening, Tick};
+use ampstream_grid::{AnySeries, CarryOver, Event, FullClosing, IntervalsState, Opening, Tick};
 
 use crate::Engine;
 use crate::plumbing::{Context, Either, RouteParts, Timed, Whole};
@@ -26,11 +26,17 @@ impl Stage for Gathering {
 }
 
 pub(crate) trait CloseIntervals<'s> {
-    fn close_intervals(self, cx: &Context) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<Closing>>);
+    fn close_intervals(
+        self,
+        cx: &Context,
+    ) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<FullClosing>>);
 }
 
-impl<'s> CloseIntervals<'s> for Timed<'s, Tick> {
-    fn close_intervals(self, cx: &Context) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<Closing>>) {
+impl<'s> CloseIntervals<'s> for Timed<'s, Tick<AnySeries>> {
+    fn close_intervals(
+        self,
+        cx: &Context,
+    ) -> (Timed<'s, Arc<Opening>>, Timed<'s, Arc<FullClosing>>) {
         let events = self.map(|tick| (Whole, tick)).stage(
             Gathering,
             cx,
@@ -41,9 +47,9 @@ impl<'s> CloseIntervals<'s> for Timed<'s, Tick> {
                 }
                 Ok(Some(match event {
                     Event::Open(time) => Either::Left(Arc::new(intervals.open(state, time))),
-                    Event::Close { interval, last } => {
-                        Either::Right(Arc::new(intervals.close(state, interval.start, last)))
-                    }
+                    Event::Close { interval, last } => Either::Right(Arc::new(
+                        intervals.close_in_full(state, interval.start, last),
+                    )),
                 }))
             },
         );

@@ -13,12 +13,12 @@ use timely::dataflow::channels::pact::Exchange;
 use timely::dataflow::operators::{Operator, Probe};
 
 use crate::plumbing::{Message, Parcel, Stream, Timed};
-use crate::results::{Outputs, Results};
+use crate::results::{EventResults, Outputs};
 use crate::score::Scored;
 
 /// An event in flight, with the changes to the scores that it has caused so far.
 struct Pending {
-    results: Results,
+    results: EventResults,
     changes: Vec<(Scored, i64)>,
 }
 
@@ -49,7 +49,7 @@ impl Collector {
     pub(crate) fn expect(&self, event: Event) {
         self.pending
             .borrow_mut()
-            .push_back(Pending { results: Results::of(event), changes: Vec::new() });
+            .push_back(Pending { results: EventResults::of(event), changes: Vec::new() });
     }
 
     /// The number of events whose results have not been taken.
@@ -58,7 +58,7 @@ impl Collector {
     }
 
     /// The results of the oldest event, if they are complete.
-    pub(crate) fn take(&mut self) -> Option<Results> {
+    pub(crate) fn take(&mut self) -> Option<EventResults> {
         let complete =
             |oldest: &mut Pending| !self.probe.less_equal(&oldest.results.event.time().unix_s());
         let Pending { mut results, mut changes } =
@@ -83,7 +83,7 @@ impl Collector {
     }
 
     /// Files each message of a stream in the results of its event.
-    pub(crate) fn collect<D: Message>(&self, stream: Timed<'_, D>, file: fn(&mut Results, D)) {
+    pub(crate) fn collect<D: Message>(&self, stream: Timed<'_, D>, file: fn(&mut EventResults, D)) {
         self.file(
             stream.parcels,
             |_| None,

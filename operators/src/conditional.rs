@@ -9,7 +9,7 @@ use std::sync::Arc;
 
 use ampstream_case::{Case, Survey};
 use ampstream_conditional::{ConditionalForecaster, ConditionalModel, RecentRatings, Training};
-use ampstream_grid::{Event, RatingForecast, Time, TimeRange, ticks};
+use ampstream_grid::{AnySeries, Event, RatingForecast, Time, TimeRange, ticks_of};
 use timely::WorkerConfig;
 use timely::communication::Allocator;
 use timely::dataflow::operators::{Inspect, Probe};
@@ -20,22 +20,22 @@ use crate::plumbing::{Context, Either, Route, Timed};
 use crate::rate_weather::Request;
 use crate::setup::{SetupError, bad_input, failed};
 use crate::wiring::rate;
-use crate::{Engine, Method, Options, Rated};
+use crate::{Engine, Issued, Method, Options};
 
 /// A case's observations, from the first to the last.
 pub struct History<'a> {
     case: &'a Case,
-    survey: &'a Survey,
+    survey: &'a Survey<AnySeries>,
     observed: TimeRange,
     engine: Arc<Engine>,
 }
 
 /// The ratings of a closing, or the request of an opening.
-type Step = Either<Arc<Rated>, Request>;
+type Step = Either<Arc<Issued>, Request>;
 
 impl<'a> History<'a> {
     /// Prepares the stages, and logs the warnings about the case.
-    pub fn new(case: &'a Case, survey: &'a Survey) -> Result<Self, SetupError> {
+    pub fn new(case: &'a Case, survey: &'a Survey<AnySeries>) -> Result<Self, SetupError> {
         let calendar = &case.calendar;
         let observed =
             survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
@@ -45,7 +45,14 @@ impl<'a> History<'a> {
         let mut any_network = case.clone();
         any_network.grid.lines.iter_mut().for_each(|line| line.x_pu = 1.0);
         let options = Options { hourly_forecasts: true, ..Options::default() };
-        let engine = Engine::new(&any_network, unfitted, None, options).map_err(bad_input)?;
+        let engine = Engine::with_extras(
+            &any_network,
+            case.extras().map_err(bad_input)?,
+            unfitted,
+            None,
+            options,
+        )
+        .map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&survey.warnings).chain(&engine.rater.warnings())
         {
             tracing::warn!("{warning}");
@@ -124,7 +131,7 @@ impl<'a> History<'a> {
         });
 
         let records = self.case.records(self.survey).map_err(bad_input)?.peekable();
-        for tick in ticks(Event::within(period, &self.case.calendar), records) {
+        for tick in ticks_of(Event::within(period, &self.case.calendar), records) {
             let tick = tick.map_err(bad_input)?;
             let now = tick.event.time();
             input.advance_to(now.unix_s());

@@ -6,7 +6,7 @@ use ampstream_grid::{Rating, Revised, Source, Time};
 
 use crate::plumbing::{Context, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
-use crate::{Engine, Rated};
+use crate::{Engine, Issued};
 
 /// Keeps, by identifier, the first interval of each line that an edit added or altered. It is
 /// `None` until that interval closes.
@@ -29,15 +29,15 @@ impl Stage for Alterations {
 }
 
 pub(crate) trait ConfineRevisions<'s> {
-    fn confine_revisions(self, cx: &Context) -> Timed<'s, Rated>;
+    fn confine_revisions(self, cx: &Context) -> Timed<'s, Issued>;
 }
 
-impl<'s> ConfineRevisions<'s> for Timed<'s, Rated> {
-    fn confine_revisions(self, cx: &Context) -> Timed<'s, Rated> {
+impl<'s> ConfineRevisions<'s> for Timed<'s, Issued> {
+    fn confine_revisions(self, cx: &Context) -> Timed<'s, Issued> {
         let ratings = self.map(|rated| (Whole, rated));
-        ratings.stage(Alterations, cx, |engine, _, first, _, mut rated: Rated| {
+        ratings.stage(Alterations, cx, |engine, _, first, _, mut rated: Issued| {
             first.values_mut().for_each(|first| *first = first.or(Some(rated.ratings.time)));
-            for Revised { was, now } in &mut rated.revised {
+            for Revised { was, now } in &mut rated.rated.revised {
                 for (number, line) in engine.grid.lines.iter().enumerate() {
                     if first.get(&line.id).is_some_and(|&first| Some(now.time) < first) {
                         // A fallback is not scored, and one that stays the same is no revision.

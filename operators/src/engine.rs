@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use ampstream_calibration::Calibrator;
-use ampstream_case::Case;
+use ampstream_case::{Case, Extras};
 use ampstream_conditional::{ConditionalForecaster, WeatherBlender, WeatherForecasts};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Estimator, Forecaster};
@@ -66,6 +66,8 @@ pub struct Engine {
     pub calendar: Calendar,
     /// What is computed.
     pub options: Options,
+    /// What the case says beyond its settings.
+    pub extras: Extras,
     /// Closes intervals.
     pub intervals: Intervals,
     /// Screens the readings, and learns the margins.
@@ -97,8 +99,20 @@ pub struct Engine {
 
 impl Engine {
     /// Prepares every stage for a case. Its cables are left out if there is no `wind` model.
+    /// A case that is not from a folder has the default [`Extras`].
     pub fn new(
         case: &Case,
+        method: Method,
+        wind: Option<&Arc<WindModel>>,
+        options: Options,
+    ) -> Result<Self, EngineError> {
+        Self::with_extras(case, case.extras().unwrap_or_default(), method, wind, options)
+    }
+
+    /// The same with these extras.
+    pub fn with_extras(
+        case: &Case,
+        extras: Extras,
         method: Method,
         wind: Option<&Arc<WindModel>>,
         mut options: Options,
@@ -108,7 +122,7 @@ impl Engine {
         let connections =
             wind.map(|model| Connection::all(grid, calendar, &settings.cables, model));
         options.hourly_forecasts |= settings.dispatch.look_ahead_intervals > 0;
-        let rater = Rater::new(grid, calendar, &settings.rating)?;
+        let rater = Rater::with_risk(grid, calendar, &settings.rating, &extras.risk)?;
         Ok(Self {
             intervals: Intervals::new(
                 grid,
@@ -132,6 +146,7 @@ impl Engine {
             grid: grid.clone(),
             calendar: calendar.clone(),
             options,
+            extras,
         })
     }
 

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_forecast::EstimatorState;
-use ampstream_grid::{Basis, CarryOver, Closing, Injections, Opening};
+use ampstream_grid::{Basis, CarryOver, FullClosing, Injections, Opening};
 use ampstream_offshore::Exports;
 use serde::{Deserialize, Serialize};
 
@@ -45,7 +45,7 @@ impl Engine {
     pub fn estimate(
         &self,
         state: &mut EstimatorState,
-        Closing { observed, last, .. }: &Closing,
+        FullClosing { observed, last, .. }: &FullClosing,
         exports: Option<&Exports>,
     ) -> Option<Estimated> {
         let with_farms = exports.map(|exports| exports.observed(observed));
@@ -89,7 +89,7 @@ pub(crate) trait EstimateInjections<'s> {
     ) -> (Timed<'s, Expected>, Timed<'s, Estimated>);
 }
 
-impl<'s> EstimateInjections<'s> for Timed<'s, Arc<Closing>> {
+impl<'s> EstimateInjections<'s> for Timed<'s, Arc<FullClosing>> {
     fn estimate_injections(
         &self,
         openings: &Timed<'s, Arc<Opening>>,

@@ -8,7 +8,7 @@ use ampstream_issuing::{Issuer, IssuerState, RatingSeries};
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::rate_weather::Request;
 use crate::state::{Edit, Stage};
-use crate::{Engine, Issue, Rated};
+use crate::{Engine, Issue, Issued};
 
 /// Keeps when each line last had a real rating.
 pub(crate) struct SeriesExtension;
@@ -36,7 +36,7 @@ pub(crate) trait ExtendSeries<'s> {
     fn extend_series(
         &self,
         requests: &Timed<'s, Request>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Option<Timed<'s, Arc<RatingSeries>>>;
 }
@@ -45,7 +45,7 @@ impl<'s> ExtendSeries<'s> for Timed<'s, Arc<Issue>> {
     fn extend_series(
         &self,
         requests: &Timed<'s, Request>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Option<Timed<'s, Arc<RatingSeries>>> {
         let issuer = Issuer::new(&cx.engine.grid, cx.engine.options.series?);

@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::Tick;
+use ampstream_grid::{AnySeries, Tick};
 
 use crate::workers::{LocalWorker, Pool};
-use crate::{Engine, FlowError, Results, Snapshot, Workers};
+use crate::{Engine, EventResults, FlowError, Snapshot, Workers};
 
 /// Events in flight at once: four days of hourly openings and closings. That keeps every worker
 /// busy while one schedules a day, and bounds memory.
 const IN_FLIGHT: usize = 192;
 
 /// The dataflow on its workers, of which the calling thread is the first.
-pub struct Flow {
+#[doc(hidden)]
+pub struct Dataflow {
     engine: Arc<Engine>,
     first: LocalWorker,
     pool: Pool,
@@ -20,7 +21,7 @@ pub struct Flow {
     restored: Snapshot,
 }
 
-impl Flow {
+impl Dataflow {
     /// Starts the workers from a snapshot, which is empty for a new run. It must be from an engine
     /// like this one, or have been [restored](Snapshot::restored) for it.
     pub fn start(
@@ -43,7 +44,7 @@ impl Flow {
 
     /// Sends a tick, whose event must come after that of the one before. Returns the results of
     /// earlier ticks that had to be waited for, to bound the work in flight.
-    pub fn send(&mut self, tick: Tick) -> Result<Vec<Results>, FlowError> {
+    pub fn send(&mut self, tick: Tick<AnySeries>) -> Result<Vec<EventResults>, FlowError> {
         let time = tick.event.time().unix_s();
         self.first.collector.expect(tick.event);
         self.first.ticks.advance_to(time);
@@ -55,12 +56,12 @@ impl Flow {
     }
 
     /// Waits for the results of every tick that has been sent.
-    pub fn flush(&mut self) -> Result<Vec<Results>, FlowError> {
+    pub fn flush(&mut self) -> Result<Vec<EventResults>, FlowError> {
         self.drain_to(0)
     }
 
     /// Flushes, and then takes the state of every stage.
-    pub fn snapshot(&mut self) -> Result<(Vec<Results>, Snapshot), FlowError> {
+    pub fn snapshot(&mut self) -> Result<(Vec<EventResults>, Snapshot), FlowError> {
         let results = self.flush()?;
         self.first.transfer.ask();
         let mut snapshot = self.restored.clone();
@@ -74,7 +75,7 @@ impl Flow {
         self.pool.join()
     }
 
-    fn drain_to(&mut self, pending: usize) -> Result<Vec<Results>, FlowError> {
+    fn drain_to(&mut self, pending: usize) -> Result<Vec<EventResults>, FlowError> {
         let excess = self.first.collector.pending().saturating_sub(pending);
         (0..excess).map(|_| self.first.work_until(|worker| worker.collector.take())).collect()
     }

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use crate::plumbing::{Context, Either, Route, RouteParts, Shard, Timed, Whole};
 use crate::rate_weather::Request;
 use crate::state::{Edit, Stage};
-use crate::{Engine, Method, Rated};
+use crate::{Engine, Issued, Method};
 
 /// A rating forecast, and what it is for.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -113,7 +113,7 @@ pub(crate) trait ForecastRatings<'s> {
     ) -> Timed<'s, Arc<Issue>>;
 }
 
-impl<'s> ForecastRatings<'s> for Timed<'s, Arc<Rated>> {
+impl<'s> ForecastRatings<'s> for Timed<'s, Arc<Issued>> {
     fn forecast_ratings(
         &self,
         requests: &Timed<'s, Request>,
@@ -129,7 +129,7 @@ impl<'s> ForecastRatings<'s> for Timed<'s, Arc<Rated>> {
 
 fn neural<'s>(
     forecaster: &Arc<Forecaster>,
-    ratings: &Timed<'s, Arc<Rated>>,
+    ratings: &Timed<'s, Arc<Issued>>,
     requests: &Timed<'s, Request>,
     cx: &Context,
 ) -> Timed<'s, Issue> {
@@ -153,7 +153,7 @@ fn neural<'s>(
 
 fn conditional<'s>(
     forecaster: Arc<ConditionalForecaster>,
-    ratings: &Timed<'s, Arc<Rated>>,
+    ratings: &Timed<'s, Arc<Issued>>,
     requests: &Timed<'s, Request>,
     cx: &Context,
 ) -> Timed<'s, Issue> {

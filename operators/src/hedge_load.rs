@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_dispatch::Policy;
-use ampstream_grid::{Closing, Injections};
+use ampstream_grid::{FullClosing, Injections};
 use ampstream_margins::{HedgedHour, HedgerState};
 use serde::{Deserialize, Serialize};
 
@@ -42,14 +42,17 @@ impl Stage for Hedging {
 
 pub(crate) trait HedgeLoad<'s> {
     /// Learns from every day, and passes on those that are dispatched.
-    fn hedge_load(&self, closings: &Timed<'s, Arc<Closing>>, cx: &Context)
-    -> Timed<'s, Arc<Hours>>;
+    fn hedge_load(
+        &self,
+        closings: &Timed<'s, Arc<FullClosing>>,
+        cx: &Context,
+    ) -> Timed<'s, Arc<Hours>>;
 }
 
 impl<'s> HedgeLoad<'s> for Timed<'s, Expected> {
     fn hedge_load(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Hours>> {
         let is_wanted = cx.engine.options.policies.contains(&Policy::CostOptimal);

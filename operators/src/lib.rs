@@ -24,6 +24,7 @@ mod rate_emergencies;
 mod rate_lines;
 mod rate_weather;
 mod redispatch;
+mod released;
 mod results;
 mod sample_wind;
 mod schedule_days;
@@ -37,11 +38,12 @@ mod workers;
 
 pub use engine::{Engine, EngineError, Method, Options};
 pub use estimate_injections::Estimated;
-pub use flow::Flow;
+pub use flow::Dataflow;
 pub use forecast_ratings::Issue;
 pub use rate_emergencies::Emergencies;
-pub use rate_lines::Rated;
-pub use results::Results;
+pub use rate_lines::{Issued, Rated};
+pub use released::{Flow, Results};
+pub use results::EventResults;
 pub use state::Snapshot;
 pub use workers::{FlowError, IdleTask, Stopwatch, Workers};
 

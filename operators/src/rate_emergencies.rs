@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{ByAsset, Closing, Time};
+use ampstream_grid::{ByAsset, FullClosing, Time};
 use ampstream_thermal::{Emergency, Temperatures};
 use serde::{Deserialize, Serialize};
 
 use crate::plumbing::{Context, Route, RouteParts, Shard, Timed};
 use crate::redispatch::Dispatched;
 use crate::state::{Edit, Stage};
-use crate::{Engine, Rated};
+use crate::{Engine, Issued};
 
 /// The emergency ratings as one interval leaves them.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -58,8 +58,8 @@ pub(crate) trait RateEmergencies<'s> {
     /// There is no stream unless emergency ratings were asked for.
     fn rate_emergencies(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Option<Timed<'s, Arc<Emergencies>>>;
 }
@@ -67,8 +67,8 @@ pub(crate) trait RateEmergencies<'s> {
 impl<'s> RateEmergencies<'s> for Timed<'s, Dispatched> {
     fn rate_emergencies(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
-        ratings: &Timed<'s, Arc<Rated>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         cx: &Context,
     ) -> Option<Timed<'s, Arc<Emergencies>>> {
         if !EmergencyRating::is_used(&cx.engine) {

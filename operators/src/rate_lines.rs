@@ -1,9 +1,9 @@
 //! Closed intervals become line ratings, shard by shard.
 
-use std::ops::Range;
+use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use ampstream_grid::{ByAsset, Closing, Observed, Ratings, Revised};
+use ampstream_grid::{ByAsset, Closing, FullClosing, Measurements, Ratings, Revised};
 use ampstream_thermal::{Assessment, IssuedRating, LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
@@ -25,32 +25,67 @@ pub struct Rated {
     /// Those of earlier intervals, as corrected readings now give them. They repair the scores,
     /// and change no forecast or decision.
     pub revised: Vec<Revised<Ratings>>,
-    /// Each of the ratings with its best estimate, and with the rating for the next interval.
-    pub issued: Vec<IssuedRating>,
-    /// The margins behind them, and the readings that were left out.
-    pub assessment: Arc<Assessment>,
 }
 
 impl Rated {
-    /// The best estimates for a range of lines, with every reading believed.
+    /// The best estimates for a range of lines, with every reading believed. Their fallbacks are
+    /// kept below what was last `known` of them.
     pub fn new(
         engine: &Engine,
         lines: Range<usize>,
         known: &mut LastKnown,
         closing: &Closing,
     ) -> Self {
-        Self::assessed(engine, lines, known, closing, Arc::default())
+        let Closing { observed, revised, last } = closing.clone();
+        let revised =
+            revised.into_iter().map(|it| Revised { was: it.was.into(), now: it.now.into() });
+        let closing = Closing { observed: observed.into(), revised: revised.collect(), last };
+        Issued::new(engine, lines, known, &closing, Arc::default()).rated
     }
 
+    /// The name of what limits each of a grid's lines.
+    pub fn limited_by<'a>(&'a self, rater: &'a Rater) -> impl Iterator<Item = &'a str> {
+        let limits = self.limits.iter().enumerate();
+        limits
+            .map(|(line, limit)| limit.map_or("last-known", |limit| rater.limit_name(line, limit)))
+    }
+
+    /// The ratings of each interval as they now stand.
+    pub fn outcomes(&self) -> impl Iterator<Item = &Ratings> {
+        self.revised.iter().map(|revised| &revised.now).chain([&self.ratings])
+    }
+}
+
+/// Those ratings as they are issued.
+#[doc(hidden)]
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Issued {
+    /// The ratings.
+    pub rated: Rated,
+    /// Each of the ratings with its best estimate, and with the rating for the next interval.
+    pub issued: Vec<IssuedRating>,
+    /// The margins behind them, and the readings that were left out.
+    pub assessment: Arc<Assessment>,
+}
+
+impl Deref for Issued {
+    type Target = Rated;
+
+    fn deref(&self) -> &Rated {
+        &self.rated
+    }
+}
+
+impl Issued {
     /// Rates a range of lines, and keeps their fallbacks below what was last `known` of them.
-    pub fn assessed(
+    pub fn new(
         Engine { rater, n_minus_1, .. }: &Engine,
         lines: Range<usize>,
         known: &mut LastKnown,
-        closing: &Closing,
+        closing: &FullClosing,
         assessment: Arc<Assessment>,
     ) -> Self {
-        let issue = |observed: &Observed, assessment: &Assessment| {
+        let issue = |observed: &Measurements, assessment: &Assessment| {
             let issued = rater.issue(lines.clone(), observed, assessment);
             let lines = issued.iter().map(|issued| issued.rating).collect();
             (Ratings { time: observed.time, lines }, issued)
@@ -65,7 +100,7 @@ impl Rated {
         };
         let limits = issued.iter_mut().zip(&ratings.lines).map(limit).collect();
 
-        let rate = |observed: &Observed| issue(observed, assessment.of(observed.time)).0;
+        let rate = |observed: &Measurements| issue(observed, assessment.of(observed.time)).0;
         let revised = closing.revised.iter();
         let revised = revised
             .map(|Revised { was, now }| Revised { was: rate(was), now: rate(now) })
@@ -79,21 +114,17 @@ impl Rated {
             ),
             false => Vec::new(),
         };
-        Self { ratings, limits, contingency_mva, revised, issued, assessment }
+        Self { rated: Rated { ratings, limits, contingency_mva, revised }, issued, assessment }
     }
 
-    /// The name of what limits each of a grid's lines.
+    /// The name of what limits each of a grid's lines, which may be the static floor.
     pub fn limited_by<'a>(&'a self, rater: &'a Rater) -> impl Iterator<Item = &'a str> {
-        self.limits.iter().enumerate().map(|(line, limit)| match *limit {
-            None => "last-known",
-            Some(_) if self.issued[line].is_floored => "static floor",
-            Some(limit) => rater.limit_name(line, limit),
-        })
-    }
-
-    /// The ratings of each interval as they now stand.
-    pub fn outcomes(&self) -> impl Iterator<Item = &Ratings> {
-        self.revised.iter().map(|revised| &revised.now).chain([&self.ratings])
+        let lines = self.rated.limited_by(rater).zip(&self.limits).zip(&self.issued);
+        lines.map(
+            |((name, limit), it)| {
+                if limit.is_some() && it.is_floored { "static floor" } else { name }
+            },
+        )
     }
 }
 
@@ -119,20 +150,20 @@ impl Stage for Rating {
 }
 
 pub(crate) trait RateLines<'s> {
-    fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>>;
+    fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Issued>>;
 }
 
 impl<'s> RateLines<'s> for Timed<'s, Assessed> {
-    fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Rated>> {
+    fn rate_lines(&self, cx: &Context) -> Timed<'s, Arc<Issued>> {
         self.to_each::<Shard>(cx)
             .stage(Rating, cx, |engine, shard, known, _, (closing, assessment)| {
-                let rated =
-                    Rated::assessed(engine, engine.lines(shard.0), known, &closing, assessment);
+                let rated = Issued::new(engine, engine.lines(shard.0), known, &closing, assessment);
                 Ok(Some((shard, rated)))
             })
             .gather(cx, |all, shard| {
-                all.ratings.lines.extend(shard.ratings.lines);
                 all.issued.extend(shard.issued);
+                let (all, shard) = (&mut all.rated, shard.rated);
+                all.ratings.lines.extend(shard.ratings.lines);
                 all.limits.extend(shard.limits);
                 all.contingency_mva.extend(shard.contingency_mva);
                 for (all, shard) in all.revised.iter_mut().zip(shard.revised) {

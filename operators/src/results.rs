@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ampstream_dispatch::{Dispatch, Policy, Schedule};
-use ampstream_grid::{Closing, Event, Grid, Revision, Time};
+use ampstream_grid::{Event, FullClosing, Grid, Revision, Time};
 use ampstream_issuing::RatingSeries;
 use ampstream_margins::Margins;
 use ampstream_offshore::Exports;
@@ -15,17 +15,18 @@ use crate::plumbing::Timed;
 use crate::redispatch::Dispatched;
 use crate::schedule_days::Scheduled;
 use crate::score::{Collection, Scored};
-use crate::{Emergencies, Issue, Rated};
+use crate::{Emergencies, Issue, Issued};
 
 /// All that followed from one event.
+#[doc(hidden)]
 #[derive(Clone, Debug, PartialEq)]
-pub struct Results {
+pub struct EventResults {
     /// The event.
     pub event: Event,
     /// What was observed, if an interval closed.
-    pub closing: Option<Arc<Closing>>,
+    pub closing: Option<Arc<FullClosing>>,
     /// Its ratings.
-    pub rated: Option<Arc<Rated>>,
+    pub rated: Option<Arc<Issued>>,
     /// Its emergency ratings, if they were asked for.
     pub emergencies: Option<Arc<Emergencies>>,
     /// The forecast, if one was issued.
@@ -47,7 +48,7 @@ pub struct Results {
     pub scores: Scores,
 }
 
-impl Results {
+impl EventResults {
     /// What late readings have changed in earlier intervals.
     pub fn revisions<'a>(&'a self, grid: &'a Grid) -> impl Iterator<Item = Revision<'a>> {
         let observed = self.closing.iter().flat_map(|closing| &closing.revised);
@@ -55,7 +56,7 @@ impl Results {
         let now = self.event.time().plus_s(1);
         observed
             .zip(ratings)
-            .map(move |(observed, ratings)| Revision::new(grid, now, observed, ratings))
+            .map(move |(observed, ratings)| Revision::in_full(grid, now, observed, ratings))
     }
 
     /// An event from which nothing has followed yet.
@@ -79,8 +80,8 @@ impl Results {
 
 /// The streams that leave the dataflow.
 pub(crate) struct Outputs<'s> {
-    pub closings: Timed<'s, Arc<Closing>>,
-    pub ratings: Timed<'s, Arc<Rated>>,
+    pub closings: Timed<'s, Arc<FullClosing>>,
+    pub ratings: Timed<'s, Arc<Issued>>,
     pub forecasts: Timed<'s, Arc<Issue>>,
     pub series: Option<Timed<'s, Arc<RatingSeries>>>,
     pub exports: Timed<'s, Arc<Exports>>,
@@ -92,7 +93,7 @@ pub(crate) struct Outputs<'s> {
 }
 
 impl<'s> Outputs<'s> {
-    /// Has each stream filed in its field of [`Results`]. Gives back the scores, which come as changes.
+    /// Has each stream filed in its field of [`EventResults`]. Gives back the scores, which come as changes.
     pub(crate) fn file_into(self, collector: &Collector) -> Collection<'s, Scored> {
         // Without `..`, a stream that is not filed does not compile.
         let Self {

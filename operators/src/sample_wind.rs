@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{ByAsset, Closing, FarmWind, Opening};
+use ampstream_grid::{ByAsset, FarmWind, FullClosing, Opening};
 use ampstream_offshore::{Sampled, WindState};
 use ampstream_wind::FarmState;
 
@@ -51,7 +51,7 @@ fn has_same_wind(farm: usize, Edit { before, engine, change, .. }: &Edit) -> boo
 pub(crate) trait SampleWind<'s> {
     fn sample_wind(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
     ) -> Timed<'s, (Cable, Sampled)>;
 }
@@ -59,7 +59,7 @@ pub(crate) trait SampleWind<'s> {
 impl<'s> SampleWind<'s> for Timed<'s, Arc<Opening>> {
     fn sample_wind(
         &self,
-        closings: &Timed<'s, Arc<Closing>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
     ) -> Timed<'s, (Cable, Sampled)> {
         self.or(closings).to_each::<Farms>(cx).stage(

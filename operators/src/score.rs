@@ -16,7 +16,7 @@ use crate::plumbing::{Context, RouteParts, Timed, Whole};
 use crate::redispatch::Dispatched;
 use crate::schedule_days::Scheduled;
 use crate::state::{Edit, Stage};
-use crate::{Engine, Issue, Rated};
+use crate::{Engine, Issue, Issued};
 
 pub(crate) type Collection<'s, D> = VecCollection<'s, i64, D, i64>;
 
@@ -60,7 +60,7 @@ pub(crate) trait Score<'s> {
     ) -> Collection<'s, Scored>;
 }
 
-impl<'s> Score<'s> for Timed<'s, Arc<Rated>> {
+impl<'s> Score<'s> for Timed<'s, Arc<Issued>> {
     fn score(
         &self,
         openings: &Timed<'s, Arc<Opening>>,

@@ -7,7 +7,7 @@ use ampstream_grid::{Injections, Quantile, rounded_down};
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
-use crate::{Engine, Estimated, Issue, Rated};
+use crate::{Engine, Estimated, Issue, Issued, Rated};
 
 /// An interval to be dispatched, and whether the run ends with it.
 pub(crate) type Happened = (Arc<Actual>, bool);
@@ -66,7 +66,7 @@ impl Stage for LookAhead {
 pub(crate) trait SetLimits<'s> {
     fn set_limits(
         &self,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         cx: &Context,
     ) -> Timed<'s, Happened>;
@@ -75,7 +75,7 @@ pub(crate) trait SetLimits<'s> {
 impl<'s> SetLimits<'s> for Timed<'s, Estimated> {
     fn set_limits(
         &self,
-        ratings: &Timed<'s, Arc<Rated>>,
+        ratings: &Timed<'s, Arc<Issued>>,
         forecasts: &Timed<'s, Arc<Issue>>,
         cx: &Context,
     ) -> Timed<'s, Happened> {

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_cable::LinkState;
-use ampstream_grid::Closing;
+use ampstream_grid::FullClosing;
 use ampstream_offshore::{Exports, Sampled};
 
 use crate::Engine;
@@ -35,7 +35,7 @@ pub(crate) trait TrackCables<'s> {
     /// The stream is silent on a grid without cables.
     fn track_cables(
         self,
-        closings: &Timed<'s, Arc<Closing>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Exports>>;
 }
@@ -43,7 +43,7 @@ pub(crate) trait TrackCables<'s> {
 impl<'s> TrackCables<'s> for Timed<'s, (Cable, Sampled)> {
     fn track_cables(
         self,
-        closings: &Timed<'s, Arc<Closing>>,
+        closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
     ) -> Timed<'s, Arc<Exports>> {
         self.map(|(cable, sampled)| (cable, Either::Left(sampled)))

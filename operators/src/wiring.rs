@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Closing, Opening, Tick};
+use ampstream_grid::{AnySeries, FullClosing, Opening, Tick};
 
-use crate::Rated;
+use crate::Issued;
 use crate::assess_readings::AssessReadings;
 use crate::blend::Blend;
 use crate::calibrate::Calibrate;
@@ -30,7 +30,7 @@ use crate::track_cables::TrackCables;
 /// ticks ─ close ─┤        └ rate weather ┘                              ├ hedge load ─ schedule ┬ redispatch ┬ score
 ///                └ sample wind ─ track cables ─ estimate injections ────┴ set limits ───────────┘            └ rate emergencies
 /// ```
-pub(crate) fn wire<'s>(ticks: Timed<'s, Tick>, cx: &Context) -> Outputs<'s> {
+pub(crate) fn wire<'s>(ticks: Timed<'s, Tick<AnySeries>>, cx: &Context) -> Outputs<'s> {
     let (openings, closings, ratings, requests) = rate(ticks, cx);
 
     let forecasts = ratings.forecast_ratings(&requests, cx);
@@ -65,9 +65,9 @@ type Shared<'s, D> = Timed<'s, Arc<D>>;
 
 /// The operators before a forecast, which also feed the fitting of a conditional model.
 pub(crate) fn rate<'s>(
-    ticks: Timed<'s, Tick>,
+    ticks: Timed<'s, Tick<AnySeries>>,
     cx: &Context,
-) -> (Shared<'s, Opening>, Shared<'s, Closing>, Shared<'s, Rated>, Timed<'s, Request>) {
+) -> (Shared<'s, Opening>, Shared<'s, FullClosing>, Shared<'s, Issued>, Timed<'s, Request>) {
     let (openings, closings) = ticks.close_intervals(cx);
     let assessed = closings.assess_readings(cx);
     let (ratings, requests) = (assessed.rate_lines(cx), openings.rate_weather(&assessed, cx));

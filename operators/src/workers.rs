@@ -7,7 +7,7 @@ use std::sync::{Arc, OnceLock};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
-use ampstream_grid::Tick;
+use ampstream_grid::{AnySeries, Tick};
 use timely::WorkerConfig;
 use timely::communication::allocator::ProcessBuilder;
 use timely::communication::allocator::zero_copy::initialize::{
@@ -126,7 +126,7 @@ impl Pool {
 
 /// One worker, with its ends of the dataflow.
 pub(crate) struct LocalWorker {
-    pub ticks: InputHandleVec<i64, Tick>,
+    pub ticks: InputHandleVec<i64, Tick<AnySeries>>,
     pub collector: Collector,
     pub transfer: StateTransfer,
     worker: Worker,

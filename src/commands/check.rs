@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use ampstream_case::{Case, Survey, TableSurvey, listed};
 use ampstream_dispatch::Dispatcher;
-use ampstream_grid::{GeneratorKind, Grid, Series};
+use ampstream_grid::{AnySeries, GeneratorKind, Grid};
 use ampstream_results::bad_input;
 use ampstream_results::text::{grouped, percent, table};
 use ampstream_thermal::Rater;
@@ -18,9 +18,11 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
-    let (case, survey) = Case::check(&args.case).map_err(bad_input)?;
+    let (case, survey) = Case::check_all(&args.case).map_err(bad_input)?;
     let Case { name, grid, calendar, settings, .. } = &case;
-    let rater = Rater::new(grid, calendar, &settings.rating).map_err(bad_input)?;
+    let rater =
+        Rater::with_risk(grid, calendar, &settings.rating, &case.extras().map_err(bad_input)?.risk)
+            .map_err(bad_input)?;
     let dispatcher = Dispatcher::new(grid, calendar, &settings.dispatch).map_err(bad_input)?;
 
     let synthetic = if settings.synthetic { " It is synthetic." } else { "" };
@@ -65,7 +67,7 @@ fn renewables(grid: &Grid) -> usize {
     grid.generators.iter().filter(|unit| unit.kind == GeneratorKind::Renewable).count()
 }
 
-fn row(table: &TableSurvey) -> [String; 6] {
+fn row(table: &TableSurvey<AnySeries>) -> [String; 6] {
     [
         table.file_name.clone(),
         grouped(table.rows as f64),
@@ -77,11 +79,11 @@ fn row(table: &TableSurvey) -> [String; 6] {
 }
 
 /// Each missing table that matters to this grid, with what follows from that.
-fn lacks(grid: &Grid, survey: &Survey) -> impl Iterator<Item = &'static str> {
+fn lacks(grid: &Grid, survey: &Survey<AnySeries>) -> impl Iterator<Item = &'static str> {
     let no = |series, forecast| {
         !survey.tables.iter().any(|table| (table.series, table.is_forecast) == (series, forecast))
     };
-    let [no_weather, no_ratings] = [Series::Weather, Series::Ratings]
+    let [no_weather, no_ratings] = [AnySeries::Weather, AnySeries::Ratings]
         .map(|series| no(series, false) && !grid.lines.is_empty());
     let dispatched = !grid.generators.is_empty();
     let has_renewables = renewables(grid) > 0;
@@ -96,17 +98,17 @@ fn lacks(grid: &Grid, survey: &Survey) -> impl Iterator<Item = &'static str> {
             !dispatched && !grid.lines.is_empty(),
             "generators: lines are rated and forecast, and nothing is dispatched",
         ),
-        (dispatched && no(Series::Load, false), "load: there is no observed demand to meet"),
+        (dispatched && no(AnySeries::Load, false), "load: there is no observed demand to meet"),
         (
-            dispatched && no(Series::Load, true),
+            dispatched && no(AnySeries::Load, true),
             "load_forecast: days are planned with the load of the day before",
         ),
         (
-            has_renewables && no(Series::Renewables, false),
+            has_renewables && no(AnySeries::Renewables, false),
             "renewables: there is no observed output to take",
         ),
         (
-            has_renewables && no(Series::Renewables, true),
+            has_renewables && no(AnySeries::Renewables, true),
             "renewables_forecast: days are planned with the output of the day before",
         ),
     ]

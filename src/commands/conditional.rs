@@ -36,7 +36,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let case = Case::open(&args.case).map_err(bad_input)?;
-    let survey = case.survey().map_err(bad_input)?;
+    let survey = case.survey_all(std::num::NonZeroUsize::MIN).map_err(bad_input)?;
     let before = boundary("--before", Some(&args.before), &case.calendar)?;
     if args.out.join("case.toml").exists() {
         return Err(bad_input(format!("{} is a case: choose another --out", args.out.display())));

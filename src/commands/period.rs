@@ -1,7 +1,7 @@
 //! `--from` and `--to`.
 
 use ampstream_case::Survey;
-use ampstream_grid::{Calendar, Time, TimeRange};
+use ampstream_grid::{Calendar, SeriesSet, Time, TimeRange};
 use ampstream_results::bad_input;
 
 #[derive(Default, clap::Args)]
@@ -16,7 +16,11 @@ pub struct PeriodArgs {
 
 impl PeriodArgs {
     /// The case's intervals that start in `[from, to)`.
-    pub fn select(&self, calendar: &Calendar, survey: &Survey) -> anyhow::Result<TimeRange> {
+    pub fn select(
+        &self,
+        calendar: &Calendar,
+        survey: &Survey<impl SeriesSet>,
+    ) -> anyhow::Result<TimeRange> {
         let observed =
             survey.time_range().ok_or_else(|| bad_input("the case has no observations"))?;
         self.between(calendar)?.overlap(observed).ok_or_else(|| none_selected(observed))

@@ -25,7 +25,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> anyhow::Result<()> {
     let case = Case::open(&args.case).map_err(bad_input)?;
-    let survey = case.survey().map_err(bad_input)?;
+    let survey = case.survey_all(std::num::NonZeroUsize::MIN).map_err(bad_input)?;
     let period = args.period.select(&case.calendar, &survey)?;
     let until = args.period.end(&case.calendar)?;
     let playback = Playback { case: &case, survey: &survey, period, until, speed: args.speed };

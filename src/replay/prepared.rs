@@ -4,9 +4,9 @@ use std::path::Path;
 use std::sync::Arc;
 
 use ampstream_case::{Case, Survey};
-use ampstream_grid::{Event, Series, Time, TimeRange, ticks};
+use ampstream_grid::{AnySeries, Event, Time, TimeRange, ticks_of};
 use ampstream_operators::setup::{Choices, Cluster, Setup};
-use ampstream_operators::{Flow, Options, Results, Snapshot};
+use ampstream_operators::{Dataflow, EventResults, Options, Snapshot};
 use ampstream_results::folder::Folder;
 use ampstream_results::{Layout, Recorder, RecorderState, Staging, Summary, TableFiles, Writer};
 
@@ -15,7 +15,7 @@ use crate::{Error, Progress};
 /// A replay whose case is checked and whose models are loaded.
 pub(super) struct Prepared {
     pub setup: Setup,
-    survey: Survey,
+    survey: Survey<AnySeries>,
     /// The intervals that go through the dataflow.
     replayed: TimeRange,
     /// Those of them that get rows.
@@ -25,14 +25,14 @@ pub(super) struct Prepared {
 
 impl Prepared {
     pub fn new(case: Case, choices: Choices, period: TimeRange) -> Result<Self, Error> {
-        let survey = case.survey_on(choices.threads())?;
+        let survey = case.survey_all(choices.threads())?;
         let observed = survey
             .time_range()
             .ok_or_else(|| Error::Input("the case has no observations".into()))?;
         let written = period.overlap(observed).ok_or(Error::EmptyPeriod { observed })?;
         let replayed = replayed(&case, observed, written);
 
-        let has_load = survey.tables.iter().any(|table| table.series == Series::Load);
+        let has_load = survey.tables.iter().any(|table| table.series == AnySeries::Load);
         let dispatch_from = Some(dispatch_from(&case, written));
         let options = Options { dispatch_from, ..choices.options(&case, has_load) };
         let setup = Setup::new(case, &choices, options).map_err(Error::of)?;
@@ -59,7 +59,7 @@ impl Prepared {
         let shared = writer.clone();
         workers.chore = Arc::new(move || shared.write_one());
 
-        let mut flow = Flow::start(engine.clone(), workers, Snapshot::default())?;
+        let mut flow = Dataflow::start(engine.clone(), workers, Snapshot::default())?;
         let fed = self.feed(&mut flow, &writer, on_progress);
         // Even a failed run lets its workers end, unless other processes would take that for success.
         let finished = (fed.is_ok() || cluster.is_none()).then(|| flow.finish());
@@ -80,13 +80,13 @@ impl Prepared {
 
     fn feed(
         &self,
-        flow: &mut Flow,
+        flow: &mut Dataflow,
         writer: &Writer,
         on_progress: &mut dyn FnMut(Progress),
     ) -> anyhow::Result<()> {
         let case = &self.setup.case;
         let (mut done, total) = (0, self.replayed.steps(case.calendar.step_s()).count() as u64);
-        let mut write = |results: Results| {
+        let mut write = |results: EventResults| {
             if let Event::Close { interval, .. } = results.event {
                 done += 1;
                 on_progress(Progress { time: interval.start, done, total });
@@ -94,7 +94,7 @@ impl Prepared {
             writer.push(results)
         };
         let records = case.records(&self.survey)?.peekable();
-        for tick in ticks(Event::within(self.replayed, &case.calendar), records) {
+        for tick in ticks_of(Event::within(self.replayed, &case.calendar), records) {
             flow.send(tick?)?.into_iter().try_for_each(&mut write)?;
         }
         flow.flush()?.into_iter().try_for_each(write)

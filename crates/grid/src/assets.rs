@@ -35,9 +35,6 @@ pub struct Grid {
     pub cables: Vec<Cable>,
     /// The wind farms behind them.
     pub farms: Vec<Farm>,
-    /// The stations that are points of a weather model, and measure nothing.
-    #[serde(default)]
-    pub weather_model_stations: Vec<usize>,
 }
 
 impl Grid {

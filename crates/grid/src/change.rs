@@ -3,7 +3,8 @@
 use std::collections::BTreeMap;
 
 use crate::{
-    Generator, Grid, Line, LineSpan, Rating, Ratings, Record, Renumbering, Series, Source,
+    AnySeries, Generator, Grid, Line, LineSpan, Rating, Ratings, Record, Renumbering, SeriesSet,
+    Source,
 };
 
 /// State that follows the grid through an edit.
@@ -46,7 +47,7 @@ pub struct GridChange {
     pub cables: Renumbering,
     /// The wind farms.
     pub farms: Renumbering,
-    channels: BTreeMap<Series, Renumbering>,
+    channels: BTreeMap<AnySeries, Renumbering>,
     static_mva: Vec<f64>,
 }
 
@@ -64,7 +65,7 @@ impl GridChange {
             rated_by(before, old) == rated_by(now, new) && routes_before[was] == routes_now[is]
         };
         let range = |unit: &Generator| (unit.kind, unit.pmin_mw, unit.pmax_mw);
-        let channels = |series: Series| {
+        let channels = |series: AnySeries| {
             Renumbering::between(channel_names(series, before), channel_names(series, now))
         };
         Self {
@@ -75,7 +76,7 @@ impl GridChange {
             unaltered_lines: lines.filtered(is_same_line),
             unaltered_generators: generators
                 .filtered(|was, is| range(&before.generators[was]) == range(&now.generators[is])),
-            channels: Series::ALL.into_iter().map(|series| (series, channels(series))).collect(),
+            channels: AnySeries::ALL.into_iter().map(|series| (series, channels(series))).collect(),
             static_mva: now.lines.iter().map(|line| line.capped(line.static_mva)).collect(),
             lines,
             generators,
@@ -83,8 +84,8 @@ impl GridChange {
     }
 
     /// The channels of a series.
-    pub fn channels(&self, series: Series) -> &Renumbering {
-        &self.channels[&series]
+    pub fn channels(&self, series: impl Into<AnySeries>) -> &Renumbering {
+        &self.channels[&series.into()]
     }
 
     /// Carries a limit for each line. A new line gets its static rating.
@@ -94,7 +95,7 @@ impl GridChange {
 }
 
 /// Assets of two kinds may share an identifier.
-fn channel_names(series: Series, grid: &Grid) -> impl Iterator<Item = [&str; 3]> {
+fn channel_names(series: AnySeries, grid: &Grid) -> impl Iterator<Item = [&str; 3]> {
     series.description().assets.iter().flat_map(move |kind| {
         let ids = (0..(kind.count)(grid)).map(move |asset| (kind.id)(grid, asset));
         ids.flat_map(move |id| series.quantities().iter().map(move |&name| [kind.key, id, name]))
@@ -120,7 +121,7 @@ fn routes(grid: &Grid) -> Vec<Vec<LineSpan>> {
     routes
 }
 
-impl CarryOver for Record {
+impl<S: SeriesSet> CarryOver for Record<S> {
     fn carry_over(&mut self, change: &GridChange) {
         let channels = change.channels(self.series);
         self.values
@@ -138,7 +139,7 @@ impl CarryOver for Ratings {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{Bus, Position, Time};
+    use crate::{Bus, Position, Series, Time};
 
     fn grid(lines: &[&str], generators: &[&str]) -> Grid {
         let line = |id: &&str| Line { id: (*id).into(), static_mva: 100.0, ..Line::default() };

@@ -7,8 +7,8 @@ use serde::{Deserialize, Serialize};
 use crate::outages::Switchings;
 use crate::readings::Readings;
 use crate::{
-    Calendar, CarryOver, Grid, GridChange, HOUR_S, Observed, OutagePlan, Record, Revised, Series,
-    Time, TimeRange,
+    AnySeries, Calendar, CarryOver, Grid, GridChange, HOUR_S, Measurements, Observed, OutagePlan,
+    Record, Revised, Series, SeriesSet, Time, TimeRange,
 };
 
 /// The start of an hour, when forecasts are issued and schedules made.
@@ -26,20 +26,32 @@ pub struct Opening {
 
 /// The end of an interval, when its observations are final enough to act on.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Closing {
+pub struct Closing<O = Observed> {
     /// What was observed in it.
-    pub observed: Observed,
+    pub observed: O,
     /// Earlier intervals, as late or corrected readings have changed them since the last closing.
-    pub revised: Vec<Revised<Observed>>,
+    pub revised: Vec<Revised<O>>,
     /// Whether the run ends here, so that nothing may wait for the rest of the day.
     pub last: bool,
+}
+
+/// A closing with all that was measured.
+pub type FullClosing = Closing<Measurements>;
+
+impl From<&FullClosing> for Closing {
+    fn from(Closing { observed, revised, last }: &FullClosing) -> Self {
+        let narrow = |it: &Measurements| it.observed.clone();
+        let revised =
+            revised.iter().map(|it| Revised { was: narrow(&it.was), now: narrow(&it.now) });
+        Self { observed: narrow(observed), revised: revised.collect(), last: *last }
+    }
 }
 
 /// Gathers readings into intervals.
 #[derive(Clone, Debug)]
 pub struct Intervals {
     calendar: Calendar,
-    assets: [usize; Series::ALL.len()],
+    assets: [usize; AnySeries::ALL.len()],
     gate_closure_s: i64,
     revision_window_h: u32,
 }
@@ -52,7 +64,7 @@ pub struct IntervalsState {
     /// Forecasts that wait for the time of their issue.
     embargoed: Vec<Record>,
     /// Closed intervals that have had readings since the last closing, as they were before.
-    touched: BTreeMap<Time, Observed>,
+    touched: BTreeMap<Time, Measurements>,
     switchings: Switchings,
     /// The intervals closed so far.
     closed: Option<TimeRange>,
@@ -70,20 +82,20 @@ impl Intervals {
     ) -> Self {
         Self {
             calendar: calendar.clone(),
-            assets: Series::ALL.map(|series| series.assets(grid)),
+            assets: AnySeries::ALL.map(|series| series.assets(grid)),
             gate_closure_s: i64::from(gate_closure_h) * HOUR_S,
             revision_window_h,
         }
     }
 
     /// Takes in a record. A reading replaces any earlier one of the same channel and instant.
-    pub fn insert(&self, state: &mut IntervalsState, record: Record) {
+    pub fn insert(&self, state: &mut IntervalsState, record: Record<impl SeriesSet>) {
+        let record = record.widen();
         if record.issued.is_some() {
-            state.embargoed.push(record);
-            return;
+            return state.embargoed.extend(record.convert());
         }
-        if record.series == Series::Outages {
-            return state.switchings.report(&record);
+        if record.series == AnySeries::Outages {
+            return record.convert().iter().for_each(|record| state.switchings.report(record));
         }
         let interval = self.calendar.interval(record.time).start;
         let closed = state.closed.filter(|closed| interval < closed.end);
@@ -124,6 +136,11 @@ impl Intervals {
 
     /// Ends the interval that starts at `time`.
     pub fn close(&self, state: &mut IntervalsState, time: Time, last: bool) -> Closing {
+        Closing::from(&self.close_in_full(state, time, last))
+    }
+
+    /// The same, with all that was measured.
+    pub fn close_in_full(&self, state: &mut IntervalsState, time: Time, last: bool) -> FullClosing {
         let touched = std::mem::take(&mut state.touched);
         let nothing = Readings::default();
         let observe = |time| {
@@ -135,8 +152,9 @@ impl Intervals {
         };
         let revised = touched.into_iter().map(|(time, was)| Revised { was, now: observe(time) });
         let revised = revised.filter(|revised| revised.was != revised.now).collect();
-        let outages = state.switchings.close(self.lines(), self.calendar.interval(time));
-        let closing = Closing { observed: Observed { outages, ..observe(time) }, revised, last };
+        let mut closing = Closing { observed: observe(time), revised, last };
+        closing.observed.outages =
+            state.switchings.close(self.lines(), self.calendar.interval(time));
 
         let start = state.closed.map_or(time, |closed| closed.start);
         let closed =

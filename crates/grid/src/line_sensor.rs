@@ -3,13 +3,13 @@
 use serde::{Deserialize, Serialize};
 
 use crate::readings::aggregate;
-use crate::{Grid, GridChange, Series, Time};
+use crate::{AnySeries, Grid, GridChange, Time};
 
 /// The readings of one sensor, each at its own time, since a conductor takes a while to follow them.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct LineSensor {
-    /// Its asset in [`Series::LineSensors`], which numbers the lines and then the spans.
+    /// Its asset in [`AnySeries::LineSensors`], which numbers the lines and then the spans.
     pub asset: usize,
     /// The current in one phase.
     pub amps: Vec<(Time, f64)>,
@@ -26,7 +26,7 @@ impl LineSensor {
 
     /// Renumbers some sensors, and drops those of removed lines and spans.
     pub fn carry(sensors: &mut Vec<Self>, change: &GridChange) {
-        let series = Series::LineSensors;
+        let series = AnySeries::LineSensors;
         sensors.retain_mut(|sensor| {
             let now = change.channels(series).key(series.channel(sensor.asset, 0));
             now.map(|channel| sensor.asset = series.of_channel(channel).0).is_some()
@@ -41,13 +41,13 @@ impl LineSensor {
             amps: fields[0].clone(),
             conductor_c: fields.get(1).cloned().unwrap_or_default(),
         };
-        let assets = channels.chunks(Series::LineSensors.quantities().len()).enumerate();
+        let assets = channels.chunks(AnySeries::LineSensors.quantities().len()).enumerate();
         assets.filter(|(_, fields)| fields.iter().any(|it| !it.is_empty())).map(sensor).collect()
     }
 
     /// One value a channel, as far as the last of the `sensors`.
     pub(crate) fn channels(sensors: &[Self]) -> Vec<Option<f64>> {
-        let fields = Series::LineSensors.description().fields;
+        let fields = AnySeries::LineSensors.description().fields;
         let mut channels = Vec::new();
         for Self { asset, amps, conductor_c } in sensors {
             channels.resize(asset * fields.len(), None);

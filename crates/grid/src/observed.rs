@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{CarryOver, GridChange, LineSensor, Outages, Series, Time};
+use crate::{CarryOver, GridChange, Outages, Series, Time};
 
 /// The weather at one place. Any part of it may be unknown.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -49,17 +49,10 @@ pub struct Observed {
     pub cable_sensors: Vec<CableSensors>,
     /// What was out of service.
     pub outages: Outages,
-    /// Each different weather that the interval had, by station. It is empty if no station reported
-    /// more than once.
-    #[serde(default)]
-    pub spells: Vec<Vec<Weather>>,
-    /// The sensors on lines that reported, in the order of their assets.
-    #[serde(default)]
-    pub line_sensors: Vec<LineSensor>,
 }
 
 impl Observed {
-    /// The inverse of [`Self::channels`], with nothing out of service and no line sensors.
+    /// The inverse of [`Self::channels`], with nothing out of service.
     pub(crate) fn from_channels(time: Time, channels: impl Fn(Series) -> Vec<Option<f64>>) -> Self {
         let weather = |&[air_temp_c, wind_speed_ms, wind_from_deg, solar_wm2]: &[_; 4]| Weather {
             air_temp_c,
@@ -82,13 +75,10 @@ impl Observed {
             farm_power_mw: channels(Series::FarmPower),
             cable_sensors: by_asset(&channels(Series::CableSensors), sensors),
             outages: Outages::default(),
-            spells: Vec::new(),
-            line_sensors: Vec::new(),
         }
     }
 
-    /// One series, by channel. Outages are no readings of an interval, and give none. Line
-    /// sensors give none beyond the last that reported.
+    /// One series, by channel. Outages are no readings of an interval, and give none.
     pub fn channels(&self, series: Series) -> Vec<Option<f64>> {
         let quantities =
             |at: &Weather| [at.air_temp_c, at.wind_speed_ms, at.wind_from_deg, at.solar_wm2];
@@ -101,7 +91,6 @@ impl Observed {
             Series::FarmPower => self.farm_power_mw.clone(),
             Series::CableSensors => self.cable_sensors.iter().flat_map(sensors).collect(),
             Series::Outages => Vec::new(),
-            Series::LineSensors => LineSensor::channels(&self.line_sensors),
         }
     }
 }
@@ -117,12 +106,8 @@ impl CarryOver for Observed {
             farm_power_mw,
             cable_sensors,
             outages,
-            spells,
-            line_sensors,
         } = self;
-        LineSensor::carry(line_sensors, change);
         change.stations.carry(weather);
-        spells.iter_mut().for_each(|spell| change.stations.carry(spell));
         change.lines.carry(ratings_mva);
         change.buses.carry(load_mw);
         change.generators.carry(renewables_mw);
@@ -137,28 +122,4 @@ fn by_asset<const FIELDS: usize, T>(
     of_fields: impl Fn(&[Option<f64>; FIELDS]) -> T,
 ) -> Vec<T> {
     channels.as_chunks().0.iter().map(of_fields).collect()
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn every_channel_of_a_periodic_series_has_its_place() {
-        let two_assets = |series: Series| {
-            let first = 100 * series as usize;
-            (first..first + 2 * series.quantities().len()).map(|n| Some(n as f64)).collect()
-        };
-        let reading = |value: Option<f64>| vec![(Time::default(), value.unwrap())];
-        let channels: Vec<_> = two_assets(Series::LineSensors);
-        let readings: Vec<_> = channels.into_iter().map(reading).collect();
-        let observed = Observed {
-            line_sensors: LineSensor::from_channels(&readings),
-            ..Observed::from_channels(Time::default(), two_assets)
-        };
-        for series in Series::ALL.into_iter().filter(|series| series.is_periodic()) {
-            let expected: Vec<_> = two_assets(series);
-            assert_eq!(observed.channels(series), expected, "{}", series.name());
-        }
-    }
 }

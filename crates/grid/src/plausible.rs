@@ -2,7 +2,7 @@
 
 use crate::checks::{SENTINELS, sentinel};
 use crate::description::{Check, Checked, Field};
-use crate::{Grid, Series, quoted};
+use crate::{AnySeries, Grid, quoted};
 
 /// Checks a reading, and gives the value to use or the reason to refuse it.
 ///
@@ -15,7 +15,13 @@ use crate::{Grid, Series, quoted};
 /// assert_eq!(plausible(&grid, Series::Load, 0, -12.5), Ok(-12.5));
 /// assert!(plausible(&grid, Series::Load, 0, -9999.0).is_err());
 /// ```
-pub fn plausible(grid: &Grid, series: Series, channel: u32, value: f64) -> Result<f64, String> {
+pub fn plausible(
+    grid: &Grid,
+    series: impl Into<AnySeries>,
+    channel: u32,
+    value: f64,
+) -> Result<f64, String> {
+    let series = series.into();
     let description = series.description();
     let (asset, field) = series.of_channel(channel);
     let Some((kind, asset)) = description.locate(grid, asset) else {

@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use serde::{Deserialize, Serialize};
 use strum::VariantArray;
 
-use crate::{Series, Time, checks};
+use crate::{AnySeries, Series, SeriesSet, Time, checks};
 
 /// Something that a weather station measures.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
@@ -53,9 +53,9 @@ impl Quantity {
 
 /// Checked readings of one series for one instant: a row of a table, or a message.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Record {
+pub struct Record<S = Series> {
     /// The series that the readings belong to.
-    pub series: Series,
+    pub series: S,
     /// When they were forecast, or `None` if they were observed.
     pub issued: Option<Time>,
     /// The instant that they describe.
@@ -64,7 +64,19 @@ pub struct Record {
     pub values: Vec<(u32, f64)>,
 }
 
-impl Record {
+impl<S: SeriesSet> Record<S> {
+    /// The same with its series in another set, if that has it.
+    pub fn convert<T: SeriesSet>(self) -> Option<Record<T>> {
+        let Self { series, issued, time, values } = self;
+        Some(Record { series: T::of(series.into())?, issued, time, values })
+    }
+
+    /// The same among all series.
+    pub fn widen(self) -> Record<AnySeries> {
+        let Self { series, issued, time, values } = self;
+        Record { series: series.into(), issued, time, values }
+    }
+
     /// When the record came to exist: the time of its issue, or of the observation.
     pub fn made(&self) -> Time {
         self.issued.unwrap_or(self.time)

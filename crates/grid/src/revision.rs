@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Grid, Observed, Ratings, Series, Time};
+use crate::{AnySeries, Grid, Measurements, Observed, Ratings, Time};
 
 /// Something about a closed interval, before and after a correction.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -45,7 +45,18 @@ impl<'a> Revision<'a> {
         observed: &Revised<Observed>,
         ratings: &Revised<Ratings>,
     ) -> Self {
-        let readings = Series::ALL.into_iter().flat_map(|series| {
+        let [was, now] = [&observed.was, &observed.now].map(|it| it.clone().into());
+        Self::in_full(grid, revised, &Revised { was, now }, ratings)
+    }
+
+    /// The same among all that was measured.
+    pub fn in_full(
+        grid: &'a Grid,
+        revised: Time,
+        observed: &Revised<Measurements>,
+        ratings: &Revised<Ratings>,
+    ) -> Self {
+        let readings = AnySeries::ALL.into_iter().flat_map(|series| {
             let was = observed.was.channels(series).into_iter().chain(std::iter::repeat(None));
             let values = was.zip(observed.now.channels(series));
             values.zip(0..).map(move |((was, now), channel)| Change {

@@ -25,7 +25,8 @@ use crate::{GeneratorKind, Grid, checks};
     VariantArray,
 )]
 #[strum(serialize_all = "snake_case")]
-pub enum Series {
+#[non_exhaustive]
+pub enum AnySeries {
     /// Weather at the stations.
     Weather,
     /// Measured ratings of the lines.
@@ -262,11 +263,11 @@ const LINE_SENSORS: Description = Description {
 };
 
 /// The names of each series' fields. It does not compile if a description is inconsistent.
-static FIELD_NAMES: [[&str; MOST_FIELDS]; Series::ALL.len()] = {
-    let mut names = [[""; MOST_FIELDS]; Series::ALL.len()];
+static FIELD_NAMES: [[&str; MOST_FIELDS]; AnySeries::ALL.len()] = {
+    let mut names = [[""; MOST_FIELDS]; AnySeries::ALL.len()];
     let mut series = 0;
     while series < names.len() {
-        let description = Series::ALL[series].description();
+        let description = AnySeries::ALL[series].description();
         assert!(description.is_consistent(), "a series does not fit its layout or its message");
         let mut field = 0;
         while field < description.fields.len() {
@@ -278,7 +279,7 @@ static FIELD_NAMES: [[&str; MOST_FIELDS]; Series::ALL.len()] = {
     names
 };
 
-impl Series {
+impl AnySeries {
     /// What its tables, checks and messages follow from.
     #[doc(hidden)]
     #[inline]

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use strum::IntoStaticStr;
 
-use crate::Series;
+use crate::AnySeries;
 
 /// Why a reading is not believed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, IntoStaticStr)]
@@ -34,7 +34,7 @@ impl SensorFault {
 #[non_exhaustive]
 pub struct Suspect {
     /// The series that it belongs to.
-    pub series: Series,
+    pub series: AnySeries,
     /// Its channel in that series.
     pub channel: u32,
     /// What was read.
@@ -44,13 +44,13 @@ pub struct Suspect {
 }
 
 impl Suspect {
-    /// The reading of one of an asset's [quantities](Series::quantities).
+    /// The reading of one of an asset's [quantities](AnySeries::quantities).
     ///
     /// # Panics
     ///
     /// If the series has no such quantity.
     pub fn new(
-        series: Series,
+        series: AnySeries,
         asset: usize,
         quantity: &str,
         value: f64,

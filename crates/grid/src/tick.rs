@@ -4,7 +4,7 @@ use std::iter::Peekable;
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Calendar, Record, Time, TimeRange};
+use crate::{Calendar, Record, Series, SeriesSet, Time, TimeRange};
 
 /// A step of event time.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -43,9 +43,9 @@ impl Event {
 
 /// An event, with the records that have arrived since the one before.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Tick {
+pub struct Tick<S = Series> {
     /// Taken in before the event. They may be early, or late.
-    pub records: Vec<Record>,
+    pub records: Vec<Record<S>>,
     /// What happens then.
     pub event: Event,
 }
@@ -53,10 +53,18 @@ pub struct Tick {
 /// Deals records, sorted by when they were made, to the first event that may know of them.
 pub fn ticks<E>(
     events: impl Iterator<Item = Event>,
-    mut records: Peekable<impl Iterator<Item = Result<Record, E>>>,
+    records: Peekable<impl Iterator<Item = Result<Record, E>>>,
 ) -> impl Iterator<Item = Result<Tick, E>> {
+    ticks_of(events, records)
+}
+
+/// The same for any set of series.
+pub fn ticks_of<S: SeriesSet, E>(
+    events: impl Iterator<Item = Event>,
+    mut records: Peekable<impl Iterator<Item = Result<Record<S>, E>>>,
+) -> impl Iterator<Item = Result<Tick<S>, E>> {
     events.map(move |event| {
-        let due = |next: &Result<Record, E>| {
+        let due = |next: &Result<Record<S>, E>| {
             !next.as_ref().is_ok_and(|record| record.made() > event.time())
         };
         let records = std::iter::from_fn(|| records.next_if(due)).collect::<Result<_, E>>()?;

@@ -1,4 +1,4 @@
-//! What comes before a [`Flow`]: loading the models, building the engine and joining a cluster.
+//! What comes before a [`Dataflow`]: loading the models, building the engine and joining a cluster.
 
 mod choices;
 mod cluster;
@@ -13,7 +13,7 @@ use ampstream_case::Case;
 use ampstream_dispatch::Policy;
 
 use self::identity::{Identity, checksum};
-use crate::{Engine, Flow, Options, Workers};
+use crate::{Dataflow, Engine, Options, Workers};
 
 pub use self::choices::Choices;
 pub use self::cluster::{Cluster, Lifelines};
@@ -59,11 +59,13 @@ impl Setup {
         let wind = (!case.grid.cables.is_empty() || choices.wind_model.is_some())
             .then(|| models::load_wind(choices.wind_model.as_deref(), choices.device));
         let (wind, wind_model) = wind.transpose()?.unzip();
-        let engine = Engine::new(&case, method, wind.as_ref(), options).map_err(bad_input)?;
+        let extras = case.extras().map_err(bad_input)?;
+        let engine = Engine::with_extras(&case, extras, method, wind.as_ref(), options)
+            .map_err(bad_input)?;
         for warning in case.warnings.iter().chain(&engine.rater.warnings()) {
             tracing::warn!("{warning}");
         }
-        let has_margin = case.settings.rating.risk.share().is_some() && !case.grid.lines.is_empty();
+        let has_margin = engine.extras.risk.risk.share().is_some() && !case.grid.lines.is_empty();
         if has_margin && !case.grid.stations.is_empty() && !engine.assessor.learns() {
             tracing::warn!(
                 "too few stations measure the weather to learn a margin from, so a span without \
@@ -100,7 +102,13 @@ impl Setup {
         let identity = (self.identity()?)
             .with("ampstream version", env!("CARGO_PKG_VERSION"))
             .with("number of workers", self.threads)
-            .with("case.toml", checksum(&serde_json::to_vec(&self.case.settings).map_err(failed)?))
+            .with(
+                "case.toml",
+                checksum(
+                    &serde_json::to_vec(&(&self.case.settings, &self.engine.extras))
+                        .map_err(failed)?,
+                ),
+            )
             .with("set of options", checksum(format!("{:?}", self.engine.options).as_bytes()));
         let (sockets, lifelines) = cluster.connect(&identity)?;
         Ok((Workers { sockets, ..Workers::threads(self.threads) }, lifelines))
@@ -109,7 +117,7 @@ impl Setup {
     /// Computes for the first process of a cluster, until that ends.
     pub fn follow(&self, cluster: &Cluster) -> Result<(), SetupError> {
         let (workers, lifelines) = self.workers(Some(cluster))?;
-        Flow::follow(self.engine.clone(), workers).map_err(failed)?;
+        Dataflow::follow(self.engine.clone(), workers).map_err(failed)?;
         lifelines.say_goodbye();
         Ok(())
     }

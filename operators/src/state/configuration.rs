@@ -1,6 +1,6 @@
 //! All that shapes the state of the stages.
 
-use ampstream_case::Settings;
+use ampstream_case::{Extras, Settings};
 use ampstream_dispatch::Policy;
 use ampstream_grid::Grid;
 use serde::{Deserialize, Serialize};
@@ -15,6 +15,8 @@ pub struct Configuration {
     pub grid: Grid,
     /// Those of `case.toml`.
     pub settings: Settings,
+    /// What the case says beyond those.
+    pub extras: Extras,
     /// The rating model.
     pub model: ModelId,
     /// The wind model, if one is loaded.
@@ -55,6 +57,7 @@ impl Configuration {
         Self {
             grid: case.grid.clone(),
             settings: case.settings.clone(),
+            extras: engine.extras.clone(),
             model: ModelId::of(model),
             wind_model: wind_model.as_ref().map(ModelId::of),
             policies: engine.options.policies.clone(),

@@ -38,7 +38,9 @@ impl Differences {
         found.compare("policies", &policies_before, &policies_now);
 
         let (settings_before, settings_now) = (json!(before.settings), json!(now.settings));
-        let settings = changed_fields(&settings_before, &settings_now);
+        let (extras_before, extras_now) = (json!(before.extras), json!(now.extras));
+        let mut settings = changed_fields(&settings_before, &settings_now);
+        settings.extend(changed_fields(&extras_before, &extras_now));
         let settings =
             settings.iter().map(|(name, (was, is))| format!("`{name}` from {was} to {is}"));
         found.note("settings", "changed", settings.collect::<Vec<_>>().join(", "));
@@ -87,17 +89,7 @@ impl Differences {
 }
 
 fn tables(grid: &Grid) -> [(&'static str, Rows<'_>); 7] {
-    let Grid {
-        buses,
-        lines,
-        generators,
-        stations,
-        conductors,
-        spans,
-        cables,
-        farms,
-        weather_model_stations,
-    } = grid;
+    let Grid { buses, lines, generators, stations, conductors, spans, cables, farms } = grid;
     let bus = |number: usize| json!(buses[number].id);
     let mut routes = vec![Vec::new(); lines.len()];
     for span in spans {
@@ -120,16 +112,12 @@ fn tables(grid: &Grid) -> [(&'static str, Rows<'_>); 7] {
         ];
         (&*farm.id, row(farm, names))
     });
-    let sites = stations.iter().enumerate().map(|(number, station)| {
-        let is_modelled = json!(weather_model_stations.contains(&number));
-        (&*station.id, row(station, [("weather_model", is_modelled)]))
-    });
     let units = generators.iter().map(|unit| (&*unit.id, row(unit, [("bus", bus(unit.bus))])));
     [
         ("buses", buses.iter().map(|bus| (&*bus.id, json!(bus))).collect()),
         ("lines", lines.collect()),
         ("conductors", conductors.iter().map(|(name, data)| (&**name, json!(data))).collect()),
-        ("stations", sites.collect()),
+        ("stations", stations.iter().map(|station| (&*station.id, json!(station))).collect()),
         ("generators", units.collect()),
         ("cables", cables.iter().map(|cable| (&*cable.id, json!(cable))).collect()),
         ("farms", farms.collect()),

@@ -40,8 +40,9 @@ impl Edit {
             return Ok(None);
         }
 
-        let Configuration { grid, settings, .. } = before;
-        let rater_before = Rater::new(grid, &engine.calendar, &settings.rating).map_err(invalid)?;
+        let Configuration { grid, settings, extras, .. } = before;
+        let rater_before = Rater::with_risk(grid, &engine.calendar, &settings.rating, &extras.risk)
+            .map_err(invalid)?;
         let islands_before = (engine.options.policies.contains(&Policy::CostOptimal))
             .then(|| Dispatcher::new(grid, &engine.calendar, &settings.dispatch).map_err(invalid))
             .transpose()?

@@ -7,10 +7,10 @@ use std::path::Path;
 
 use ampstream_case::Case;
 use ampstream_dispatch::Policy;
-use ampstream_grid::{Event, Quantile, Tick, ticks};
+use ampstream_grid::{AnySeries, Event, Quantile, Tick, ticks_of};
 use ampstream_operators::setup::{Choices, Setup};
 use ampstream_operators::state::{Configuration, Edit};
-use ampstream_operators::{Flow, Results, Snapshot, Workers};
+use ampstream_operators::{Dataflow, EventResults, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
 use tempfile::TempDir;
 
@@ -52,15 +52,15 @@ fn edit_rows(case: &Path, table: &str, change: impl FnOnce(&mut Vec<&str>)) {
 
 struct Run {
     setup: Setup,
-    ticks: Vec<Tick>,
+    ticks: Vec<Tick<AnySeries>>,
 }
 
 impl Run {
     fn of(folder: &Path) -> Self {
         let case = Case::open(folder).unwrap();
-        let survey = case.survey().unwrap();
+        let survey = case.survey_all(NonZeroUsize::MIN).unwrap();
         let events = Event::within(survey.time_range().unwrap(), &case.calendar);
-        let ticks = ticks(events, case.records(&survey).unwrap().peekable());
+        let ticks = ticks_of(events, case.records(&survey).unwrap().peekable());
         let ticks = ticks.map(Result::unwrap).collect();
         let mut choices = Choices::default();
         (choices.policies, choices.issue_ratings) = (POLICIES.into(), true);
@@ -68,9 +68,9 @@ impl Run {
         Self { setup: Setup::new(case, &choices, options).unwrap(), ticks }
     }
 
-    fn run(&self, ticks: &[Tick], from: Snapshot) -> (Vec<Results>, Snapshot) {
+    fn run(&self, ticks: &[Tick<AnySeries>], from: Snapshot) -> (Vec<EventResults>, Snapshot) {
         let workers = Workers::threads(NonZeroUsize::new(2).unwrap());
-        let mut flow = Flow::start(self.setup.engine.clone(), workers, from).unwrap();
+        let mut flow = Dataflow::start(self.setup.engine.clone(), workers, from).unwrap();
         let mut results: Vec<_> =
             ticks.iter().flat_map(|tick| flow.send(tick.clone()).unwrap()).collect();
         let (rest, snapshot) = flow.snapshot().unwrap();
@@ -80,7 +80,7 @@ impl Run {
     }
 
     /// Every figure of some results, by its event and the identifier of its asset.
-    fn figures(&self, results: &[Results]) -> BTreeMap<String, f64> {
+    fn figures(&self, results: &[EventResults]) -> BTreeMap<String, f64> {
         let grid = &self.setup.case.grid;
         let mut figures = BTreeMap::new();
         for results in results {

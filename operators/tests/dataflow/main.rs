@@ -14,14 +14,14 @@ use ampstream_case::Case;
 use ampstream_conditional::{ConditionalForecaster, Training, WeatherRatings};
 use ampstream_dispatch::Policy;
 use ampstream_forecast::{Device, Forecaster, Model};
-use ampstream_grid::{Calendar, Event, Quantile, Record, Series, Tick, Time, ticks};
-use ampstream_operators::{Engine, Flow, Method, Options, Results, Snapshot, Workers};
+use ampstream_grid::{AnySeries, Calendar, Event, Quantile, Record, Tick, Time, ticks_of};
+use ampstream_operators::{Dataflow, Engine, EventResults, Method, Options, Snapshot, Workers};
 use ampstream_synthetic::{Spec, write_case};
 use ampstream_wind::WindModel;
 
 struct Scenario {
     engine: Arc<Engine>,
-    ticks: Vec<Tick>,
+    ticks: Vec<Tick<AnySeries>>,
 }
 
 impl Scenario {
@@ -37,7 +37,7 @@ impl Scenario {
         let folder = tempfile::tempdir().unwrap();
         write_case(&Spec { buses, days, seed: 7 }, folder.path()).unwrap();
         let mut case = Case::open(folder.path()).unwrap();
-        let survey = case.survey().unwrap();
+        let survey = case.survey_all(NonZeroUsize::MIN).unwrap();
         let records = case.records(&survey).unwrap().peekable();
         case.settings.score_window_h = 48;
         adjust(&mut case);
@@ -57,7 +57,7 @@ impl Scenario {
         let forecaster = Forecaster::new(&case.grid, &case.calendar, model).unwrap();
         let method = Method::Neural(Arc::new(forecaster));
         let wind = Arc::new(WindModel::shipped(Device::Cpu).unwrap());
-        let ticks = ticks(Event::within(survey.time_range().unwrap(), &case.calendar), records);
+        let ticks = ticks_of(Event::within(survey.time_range().unwrap(), &case.calendar), records);
         Self {
             ticks: ticks.map(Result::unwrap).collect(),
             engine: Arc::new(Engine::new(&case, method, Some(&wind), options).unwrap()),
@@ -65,7 +65,7 @@ impl Scenario {
     }
 
     /// Runs the ticks in legs, each on its number of workers and from the snapshot of the last.
-    fn run(&self, legs: &[usize]) -> Vec<Results> {
+    fn run(&self, legs: &[usize]) -> Vec<EventResults> {
         let mut results = Vec::new();
         let mut saved = postcard::to_stdvec(&Snapshot::default()).unwrap();
         for (ticks, &workers) in self.ticks.chunks(self.ticks.len().div_ceil(legs.len())).zip(legs)
@@ -73,7 +73,7 @@ impl Scenario {
             let (workers, snapshot) =
                 (NonZeroUsize::new(workers).unwrap(), postcard::from_bytes(&saved).unwrap());
             let mut flow =
-                Flow::start(self.engine.clone(), Workers::threads(workers), snapshot).unwrap();
+                Dataflow::start(self.engine.clone(), Workers::threads(workers), snapshot).unwrap();
             for tick in ticks {
                 results.extend(flow.send(tick.clone()).unwrap());
             }
@@ -90,7 +90,7 @@ impl Scenario {
     }
 
     /// Checks every way of running the scenario against the loop, and returns the results.
-    fn agreed_results(&self) -> Vec<Results> {
+    fn agreed_results(&self) -> Vec<EventResults> {
         let expected = sequential::run(&self.engine, self.ticks.clone());
         for legs in [&[1][..], &[2], &[3], &[2, 1, 3, 2, 3, 1, 2]] {
             let results = self.run(legs);
@@ -117,7 +117,7 @@ impl Scenario {
     }
 }
 
-fn intervals_dispatched(results: &[Results]) -> usize {
+fn intervals_dispatched(results: &[EventResults]) -> usize {
     results
         .iter()
         .flat_map(|results| results.dispatches.values())
@@ -130,7 +130,7 @@ fn a_panic_on_another_worker_ends_the_run() {
     let scenario = Scenario::new(12, 2, |_| {});
     let mut workers = Workers::threads(NonZeroUsize::new(2).unwrap());
     workers.stopwatch = Arc::new(|stage, _| assert_ne!(stage, "rate"));
-    let mut flow = Flow::start(scenario.engine.clone(), workers, Snapshot::default()).unwrap();
+    let mut flow = Dataflow::start(scenario.engine.clone(), workers, Snapshot::default()).unwrap();
     for tick in &scenario.ticks[..2] {
         flow.send(tick.clone()).unwrap();
     }
@@ -178,7 +178,7 @@ fn outages_with_n_minus_1_and_a_look_ahead() {
     });
     let (start, first_unit) = (scenario.start(), scenario.engine.grid.lines.len() as u32);
     let switch = |issued, hours, in_service| Record {
-        series: Series::Outages,
+        series: AnySeries::Outages,
         issued,
         time: start.plus_hours(hours),
         values: vec![(0, in_service), (first_unit, in_service)],
@@ -224,7 +224,7 @@ fn a_correction_repairs_the_scores_and_changes_no_decision() {
     let late =
         scenario.ticks.iter().position(|tick| tick.event.time() > time.plus_hours(3)).unwrap();
     scenario.ticks[late].records.push(Record {
-        series: Series::Ratings,
+        series: AnySeries::Ratings,
         issued: None,
         time,
         values: all_lines_were_down,

@@ -10,10 +10,10 @@ use ampstream_conditional::{
 };
 use ampstream_dispatch::{DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
-use ampstream_grid::{Event, IntervalsState, Tick, Time};
+use ampstream_grid::{AnySeries, Event, IntervalsState, Tick, Time};
 use ampstream_issuing::{Issuer, IssuerState, PastAir};
 use ampstream_margins::HedgerState;
-use ampstream_operators::{Emergencies, Engine, Issue, Method, Rated, Results};
+use ampstream_operators::{Emergencies, Engine, EventResults, Issue, Issued, Method};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
 use ampstream_thermal::{LastKnown, Temperatures};
 
@@ -23,7 +23,7 @@ enum Memory<'a> {
     Conditional(&'a ConditionalForecaster, RecentRatings),
 }
 
-pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
+pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
     let Engine {
         intervals,
         rater,
@@ -62,7 +62,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
     let mut history = History::default();
 
     let step = |Tick { records, event }| {
-        let mut results = Results::of(event);
+        let mut results = EventResults::of(event);
         for record in records {
             intervals.insert(&mut readings, record);
         }
@@ -115,11 +115,11 @@ pub fn run(engine: &Engine, ticks: Vec<Tick>) -> Vec<Results> {
                 }
             }
             Event::Close { interval, last } => {
-                let closing = intervals.close(&mut readings, interval.start, last);
+                let closing = intervals.close_in_full(&mut readings, interval.start, last);
                 let assessment = engine.assessor.assess(&mut assessed, rater, &closing);
                 known_weather.set_margins(&assessment.margins);
                 let rated =
-                    Rated::assessed(engine, lines.clone(), &mut known, &closing, assessment.into());
+                    Issued::new(engine, lines.clone(), &mut known, &closing, assessment.into());
                 let ratings = rated.ratings.clone();
                 calibrator.observe(&mut offsets, &ratings);
                 past_air.observe(&engine.calendar, &rated.assessment.screened(&closing.observed));
@@ -182,7 +182,7 @@ struct History {
 }
 
 impl History {
-    fn score(&mut self, engine: &Engine, results: &mut Results) {
+    fn score(&mut self, engine: &Engine, results: &mut EventResults) {
         let facts = facts(engine, results);
         if !facts.is_empty() {
             for (time, fact) in facts {
@@ -225,7 +225,7 @@ impl History {
     }
 }
 
-fn facts(engine: &Engine, results: &Results) -> Vec<(Time, Fact)> {
+fn facts(engine: &Engine, results: &EventResults) -> Vec<(Time, Fact)> {
     let mut facts = Vec::new();
     if let Some(rated) = &results.rated {
         facts.extend(rated.outcomes().map(Fact::ratings));

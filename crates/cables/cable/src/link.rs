@@ -3,7 +3,8 @@
 use std::array;
 
 use ampstream_grid::{
-    Cable, CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, SensorFault, Series, Suspect, Time,
+    AnySeries, Cable, CableSensors, Calendar, Farm, Grid, HOUR_S, Observed, SensorFault, Suspect,
+    Time,
 };
 use serde::{Deserialize, Serialize};
 
@@ -115,9 +116,21 @@ impl Link {
 
     /// Runs a closed interval. It must see every one, in order.
     pub fn step(&self, state: &mut LinkState, observed: &Observed) -> Operation {
+        self.step_and_screen(state, observed).0
+    }
+
+    /// The same, with the readings of its sensors that were not believed.
+    pub fn step_and_screen(
+        &self,
+        state: &mut LinkState,
+        observed: &Observed,
+    ) -> (Operation, Vec<Suspect>) {
         let offers = self.offers(observed);
-        let run = self.run(state, observed.time, &offers, &self.sensors(observed));
-        Operation { next_cap_mw: self.next_cap_mw(state, &offers, run.ambient_c), ..run }
+        let (run, suspects) = self.run(state, observed.time, &offers, &self.sensors(observed));
+        (
+            Operation { next_cap_mw: self.next_cap_mw(state, &offers, run.ambient_c), ..run },
+            suspects,
+        )
     }
 
     /// The cap for the interval after that of the `offers`, under the strategy that the cable follows.
@@ -195,7 +208,7 @@ impl Link {
         time: Time,
         offers: &[Offer],
         sensors: &CableSensors,
-    ) -> Operation {
+    ) -> (Operation, Vec<Suspect>) {
         let mut suspects = Vec::from_iter(self.read_soil(state, time, sensors));
         let is_soil_sound = suspects.is_empty();
         let ambient_c = self.ambient_c(state, time);
@@ -265,7 +278,7 @@ impl Link {
                 over_h: step.over_h,
             }
         });
-        Operation {
+        let operation = Operation {
             time,
             cable: self.index,
             basis,
@@ -279,8 +292,8 @@ impl Link {
                 assumed_mw,
             ),
             outcomes,
-            suspects,
-        }
+        };
+        (operation, suspects)
     }
 
     fn read_soil(
@@ -306,7 +319,7 @@ impl Link {
     }
 
     fn suspect(&self, quantity: &str, value: f64, fault: SensorFault) -> Suspect {
-        Suspect::new(Series::CableSensors, self.index, quantity, value, fault)
+        Suspect::new(AnySeries::CableSensors, self.index, quantity, value, fault)
     }
 
     /// Curtails every farm by the same share. Room to spare goes to them by what they leave idle.

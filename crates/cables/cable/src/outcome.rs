@@ -1,6 +1,6 @@
 //! What a cable did in an interval, and the sums over many.
 
-use ampstream_grid::{Suspect, Time};
+use ampstream_grid::Time;
 use serde::{Deserialize, Serialize};
 
 use crate::{PowerBasis, Strategy};
@@ -26,9 +26,6 @@ pub struct Operation {
     pub outcomes: [Outcome; 4],
     /// Each of [`Link::farms`](crate::Link::farms), under the strategy that the cable follows.
     pub farms: Vec<FarmExport>,
-    /// The readings of its sensors that were not believed.
-    #[serde(default)]
-    pub suspects: Vec<Suspect>,
 }
 
 impl Operation {

@@ -54,7 +54,7 @@ impl Sweep {
         let sensors = CableSensors { ambient_c, ..CableSensors::default() };
         let is_known = offers.iter().all(|offer| offer.is_known());
         for Variant { link, state, totals, .. } in &mut self.variants {
-            let operation = link.run(state, observed.time, &offers, &sensors);
+            let (operation, _) = link.run(state, observed.time, &offers, &sensors);
             if is_known {
                 for (totals, outcome) in totals.iter_mut().zip(&operation.outcomes) {
                     totals.add(outcome, self.step_h);

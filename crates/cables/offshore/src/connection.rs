@@ -107,7 +107,8 @@ impl Connection {
 
     /// Runs the cable through a closed interval.
     pub fn operate(&self, state: &mut LinkState, observed: &Observed) -> Exports {
-        Exports { operations: vec![self.link.step(state, observed)], ..Exports::default() }
+        let (operation, suspects) = self.link.step_and_screen(state, observed);
+        Exports { operations: vec![operation], suspects, ..Exports::default() }
     }
 
     /// Runs it along each sampled path. The outlook has its hours at a gate closure, or if `hourly`.
@@ -132,6 +133,6 @@ impl Connection {
             }
         }
         let is_gate_closure = sampled.is_gate_closure;
-        Exports { outlooks: vec![outlook], is_gate_closure, plans, operations: Vec::new() }
+        Exports { outlooks: vec![outlook], is_gate_closure, plans, ..Exports::default() }
     }
 }

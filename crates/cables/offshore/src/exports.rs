@@ -1,7 +1,7 @@
 //! What the cables give at one event, and what that means for dispatch.
 
 use ampstream_cable::{FarmExport, Operation, Outlook};
-use ampstream_grid::{Injections, Observed, Opening, Record, Series, Time};
+use ampstream_grid::{Injections, Observed, Opening, Record, Series, Suspect, Time};
 use serde::{Deserialize, Serialize};
 
 /// The cables' operation in an interval that closes, or their outlook from an hour that opens.
@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 pub struct Exports {
     /// By cable, at a closing.
     pub operations: Vec<Operation>,
+    /// The readings of their sensors that were not believed.
+    pub suspects: Vec<Suspect>,
     /// By cable, at an opening.
     pub outlooks: Vec<Outlook>,
     /// Whether a day is scheduled on those outlooks.
@@ -29,6 +31,7 @@ impl Exports {
     /// Adds those of later cables.
     pub fn append(&mut self, later: Self) {
         self.operations.extend(later.operations);
+        self.suspects.extend(later.suspects);
         self.outlooks.extend(later.outlooks);
         self.plans.extend(later.plans);
     }

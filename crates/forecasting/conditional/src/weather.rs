@@ -132,7 +132,7 @@ impl WeatherForecasts {
             weather: (0..self.stations).map(weather).collect(),
             ..Observed::default()
         };
-        let issued = rater.issue(0..self.lines, &expected, assessment);
+        let issued = rater.issue(0..self.lines, &expected.into(), assessment);
         issued.iter().map(|it| it.rating.outcome_mva().map(|mva| mva as f32)).collect()
     }
 }

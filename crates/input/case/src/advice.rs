@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashSet};
 
-use ampstream_grid::{Farm, GeneratorKind, Grid, Line, Series};
+use ampstream_grid::{AnySeries, Farm, GeneratorKind, Grid, Line};
 
 use crate::problems::listed;
 use crate::series::TableSurvey;
@@ -40,35 +40,35 @@ pub(crate) fn on_grid(grid: &Grid) -> Vec<String> {
     .collect()
 }
 
-pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
+pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey<AnySeries>]) -> Vec<String> {
     let find = |series, is_forecast| {
         tables.iter().find(|t| t.series == series && t.is_forecast == is_forecast && t.assets > 0)
     };
     let has = |series| find(series, false).is_some();
-    let needs_renewables = Series::Renewables.description().expects_readings;
+    let needs_renewables = AnySeries::Renewables.description().expects_readings;
     let mut warnings = Vec::new();
     let mut warn_if = |condition: bool, warning: &str| {
         warnings.extend(condition.then(|| warning.to_owned()));
     };
     warn_if(
-        !grid.lines.is_empty() && !has(Series::Weather) && !has(Series::Ratings),
+        !grid.lines.is_empty() && !has(AnySeries::Weather) && !has(AnySeries::Ratings),
         "there is no weather and no measured rating, so every line keeps its static rating",
     );
     warn_if(
-        !grid.generators.is_empty() && !has(Series::Load),
+        !grid.generators.is_empty() && !has(AnySeries::Load),
         "there are generators but no load for them to meet",
     );
     warn_if(
-        grid.generators.is_empty() && has(Series::Load),
+        grid.generators.is_empty() && has(AnySeries::Load),
         "there is load but no generator, so nothing is dispatched",
     );
     warn_if(
         (0..grid.generators.len()).any(|unit| needs_renewables(grid, unit))
-            && !has(Series::Renewables),
+            && !has(AnySeries::Renewables),
         "there are renewable generators but no renewables table, so they give nothing",
     );
 
-    if let Some(ratings) = find(Series::Ratings, false).filter(|_| !has(Series::Weather)) {
+    if let Some(ratings) = find(AnySeries::Ratings, false).filter(|_| !has(AnySeries::Weather)) {
         let unmeasured = grid.lines.iter().zip(&ratings.has).filter(|&(_, &has)| !has);
         let what = "lines that keep their static rating, with no measured one and no weather";
         warnings.extend(about(what, unmeasured.map(|(line, _)| &line.id)));
@@ -76,17 +76,17 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
 
     let reads = |series, asset: usize| find(series, false).is_some_and(|table| table.has[asset]);
     let is_unknown = |&(index, farm): &(usize, &Farm)| {
-        !reads(Series::FarmPower, index)
-            && !farm.wind.as_ref().is_some_and(|wind| reads(Series::Weather, wind.station))
-            && !farm.generator.is_some_and(|unit| reads(Series::Renewables, unit))
+        !reads(AnySeries::FarmPower, index)
+            && !farm.wind.as_ref().is_some_and(|wind| reads(AnySeries::Weather, wind.station))
+            && !farm.generator.is_some_and(|unit| reads(AnySeries::Renewables, unit))
     };
     let unknown = grid.farms.iter().enumerate().filter(is_unknown);
     let what = "farms with no measured power and no wind, which heat their cable as at full power";
     warnings.extend(about(what, unknown.map(|(_, farm)| &farm.id)));
 
-    if let Some(sensors) = find(Series::LineSensors, false) {
+    if let Some(sensors) = find(AnySeries::LineSensors, false) {
         let assets = (0..sensors.has.len()).filter(|&asset| sensors.has[asset]);
-        let lines = assets.map(|asset| Series::LineSensors.description().whole(grid, asset));
+        let lines = assets.map(|asset| AnySeries::LineSensors.description().whole(grid, asset));
         let lines = lines.collect::<BTreeSet<_>>().into_iter().map(|line| &grid.lines[line]);
         let has_kv = |line: &Line| grid.buses[line.from_bus].kv.or(grid.buses[line.to_bus].kv);
         let unknown = lines.filter(|line| line.conductor.is_none() || has_kv(line).is_none());
@@ -101,7 +101,11 @@ pub(crate) fn on_series(grid: &Grid, tables: &[TableSurvey]) -> Vec<String> {
     warnings
 }
 
-fn on_table(grid: &Grid, table: &TableSurvey, tables: &[TableSurvey]) -> Vec<String> {
+fn on_table(
+    grid: &Grid,
+    table: &TableSurvey<AnySeries>,
+    tables: &[TableSurvey<AnySeries>],
+) -> Vec<String> {
     let Some(range) = table.span else { return vec!["holds no readings".to_owned()] };
     if !table.series.is_periodic() {
         return Vec::new();

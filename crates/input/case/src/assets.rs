@@ -1,5 +1,6 @@
 //! The tables of buses, lines, spans, conductors, generators and stations.
 
+use std::collections::BTreeSet;
 use std::path::Path;
 
 use ampstream_grid::{Bus, ConductorData, Generator, Grid, Line, LineSpan, Station};
@@ -76,12 +77,10 @@ pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
     let generators =
         reader.table(folder, &GENERATORS, |id, row| generator(id, row, names.as_ref()));
     let stations = reader.table(folder, &STATIONS, station).unwrap_or_default();
-    let modelled = stations.iter().enumerate().filter(|(_, (_, is_modelled))| *is_modelled);
     let mut grid = Grid {
         buses: buses.unwrap_or_default(),
         lines: lines.unwrap_or_default(),
         generators: generators.unwrap_or_default(),
-        weather_model_stations: modelled.map(|(station, _)| station).collect(),
         stations: stations.into_iter().map(|(station, _)| station).collect(),
         conductors,
         spans: spans.unwrap_or_default(),
@@ -92,6 +91,15 @@ pub(crate) fn read(folder: &Folder) -> Result<(Grid, Vec<String>), Problems> {
         reader.refuse(folder, &offshore::CABLES, "lists no cables, and there are no lines".into());
     }
     reader.problems.or((grid, reader.warnings))
+}
+
+/// The identifiers of the stations that are points of a weather model.
+pub(crate) fn weather_model_stations(folder: &Folder) -> Result<BTreeSet<String>, Problems> {
+    let mut reader = Reader::default();
+    let stations = reader.table(folder, &STATIONS, station).unwrap_or_default().into_iter();
+    reader
+        .problems
+        .or(stations.filter_map(|(it, is_modelled)| is_modelled.then_some(it.id)).collect())
 }
 
 /// Reads a file laid out as a case's `conductors` table.

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use ampstream_grid::Series;
+use ampstream_grid::AnySeries;
 
 use crate::names::resembling;
 use crate::problems::{Problems, quoted};
@@ -26,8 +26,8 @@ const ASSET_TABLES: [&str; 10] = [
 
 /// Every table of a case. One whose name extends another's comes after it.
 static TABLES: LazyLock<Vec<String>> = LazyLock::new(|| {
-    let observations = Series::ALL.map(|series| series.table(false));
-    let forecasts = Series::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| s.table(true));
+    let observations = AnySeries::ALL.map(|series| series.table(false));
+    let forecasts = AnySeries::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| s.table(true));
     let assets = ASSET_TABLES.into_iter().map(String::from);
     assets.chain(observations).chain(["prices".into()]).chain(forecasts).collect()
 });

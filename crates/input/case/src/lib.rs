@@ -19,14 +19,14 @@ mod table;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
-use ampstream_grid::{Calendar, Grid};
+use ampstream_grid::{AnySeries, Calendar, Grid, SeriesSet};
 
 pub use crate::assets::read_conductors;
 use crate::folder::Folder;
 pub use crate::names::{Names, identifier_fault};
 pub use crate::problems::{Problems, listed, quoted};
 pub use crate::series::{Records, Survey, TableSurvey};
-pub use crate::settings::Settings;
+pub use crate::settings::{Extras, Settings};
 pub use crate::table::{Table, inert};
 
 /// A grid with its settings, and the folder that holds its series.
@@ -76,24 +76,38 @@ impl Case {
         };
         warnings.extend(files.lookalikes());
         warnings.extend(advice::on_grid(&grid));
-        let settings::Manifest { name, calendar, settings } = manifest;
+        let settings::Manifest { name, calendar, settings, .. } = manifest;
         Ok(Self { name, folder: folder.to_owned(), grid, calendar, settings, warnings })
     }
 
-    /// Checks every series table from end to end, and says what each holds.
+    /// Reads what the folder says beyond the fields of a `Case`.
+    pub fn extras(&self) -> Result<Extras, Problems> {
+        let files = Folder::list(&self.folder)?;
+        let mut extras = settings::read(&files.manifest()?)?.extras;
+        extras.risk.weather_model_stations = assets::weather_model_stations(&files)?;
+        Ok(extras)
+    }
+
+    /// Checks every series table from end to end, and says what each of a
+    /// [`Series`](ampstream_grid::Series) holds.
     pub fn survey(&self) -> Result<Survey, Problems> {
         self.survey_on(NonZeroUsize::MIN)
     }
 
     /// The same, with so many threads that each take a table at a time.
     pub fn survey_on(&self, threads: NonZeroUsize) -> Result<Survey, Problems> {
+        self.survey_all(threads).map(Survey::convert)
+    }
+
+    /// The same, with the tables of all series.
+    pub fn survey_all(&self, threads: NonZeroUsize) -> Result<Survey<AnySeries>, Problems> {
         let mut survey = Survey::of(self, threads)?;
         survey.warnings.extend(advice::on_series(&self.grid, &survey.tables));
         Ok(survey)
     }
 
     /// Streams the records of all surveyed tables, in the order in which they were made.
-    pub fn records(&self, survey: &Survey) -> Result<Records, Problems> {
+    pub fn records<S: SeriesSet>(&self, survey: &Survey<S>) -> Result<Records<S>, Problems> {
         Records::of(self, survey)
     }
 

@@ -5,8 +5,9 @@ use std::path::Path;
 
 use ampstream_grid::settings::{dispatch, margins};
 use ampstream_grid::{Calendar, CalendarError};
+use ampstream_thermal::RiskSettings;
 use serde::{Deserialize, Serialize};
-use toml::de::{DeTable, Deserializer};
+use toml::de::{DeTable, DeValue, Deserializer};
 
 use crate::limits;
 use crate::problems::{Problem, Problems};
@@ -50,6 +51,19 @@ pub struct Settings {
     pub margins: margins::Settings,
 }
 
+/// What a case says beyond its [`Settings`] and its grid, whose types cannot gain a field.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+#[non_exhaustive]
+pub struct Extras {
+    /// The risk at which ratings are issued.
+    #[serde(rename = "rating")]
+    pub risk: RiskSettings,
+}
+
+/// The keys of `case.toml` that belong to the [`Extras`], each after its section.
+const EXTRA_KEYS: [(&str, &str); 2] = [("rating", "risk"), ("rating", "floor_at_static")];
+
 fn number<const N: u32>() -> u32 {
     N
 }
@@ -59,6 +73,7 @@ pub(crate) struct Manifest {
     pub name: String,
     pub calendar: Calendar,
     pub settings: Settings,
+    pub extras: Extras,
 }
 
 /// The keys that every format has, read before any other is judged.
@@ -103,6 +118,14 @@ fn parse(text: &str) -> Result<Manifest, Problems> {
     let mut document = DeTable::parse(text).map_err(located)?;
     document.get_mut().remove("format");
     document.get_mut().remove("name");
+    let extras = Extras::deserialize(Deserializer::from(document.clone())).map_err(located)?;
+    for (section, key) in EXTRA_KEYS {
+        if let Some(DeValue::Table(keys)) =
+            document.get_mut().get_mut(section).map(|it| it.get_mut())
+        {
+            keys.remove(key);
+        }
+    }
     let settings = Settings::deserialize(Deserializer::from(document)).map_err(located)?;
 
     let mut problems = Problems::default();
@@ -113,11 +136,11 @@ fn parse(text: &str) -> Result<Manifest, Problems> {
         CalendarError::Step(_) => refuse(&format!("`step_minutes`: {error}")),
         _ => refuse(&format!("`time_zone`: {error}")),
     }));
-    for cause in settings.faults() {
+    for cause in settings.faults().chain(extras.risk.validate().err().map(|it| it.to_string())) {
         problems.add(MANIFEST, Problem { row: None, column: None, cause });
     }
     match name.zip(calendar) {
-        Some((name, calendar)) => problems.or(Manifest { name, calendar, settings }),
+        Some((name, calendar)) => problems.or(Manifest { name, calendar, settings, extras }),
         None => Err(problems),
     }
 }

@@ -34,14 +34,14 @@ impl Addition {
     /// The caller keeps other writers out of the folder.
     pub fn write(&self, case: &Case) -> Result<Report, Error> {
         let mut stations = case.grid.stations.clone();
-        let mut modelled = case.grid.weather_model_stations.clone();
+        let mut modelled = case.extras()?.risk.weather_model_stations;
         let mut rows = self.present_rows(case)?;
         let (mut new, mut replaced, mut past) = (0, 0, 0);
         let issue_start = self.issued.map(|issued| case.calendar.interval(issued).start);
         for site in &self.sites {
             let station = stations::place(&mut stations, site)?;
             if site.is_modelled && station >= case.grid.stations.len() {
-                modelled.push(station);
+                modelled.insert(stations[station].id.clone());
             }
             for &(time, quantity, value) in &site.readings {
                 if Some(time) < issue_start {

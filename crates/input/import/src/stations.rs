@@ -1,6 +1,6 @@
 //! The `stations` table of a case, with room for more.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use ampstream_case::{Case, Names, Table, identifier_fault, quoted};
 use ampstream_grid::{Position, Station};
@@ -50,7 +50,7 @@ pub(crate) fn place(stations: &mut Vec<Station>, site: &Site) -> Result<usize, E
 pub(crate) fn table(
     case: &Case,
     stations: &[Station],
-    modelled: &[usize],
+    modelled: &BTreeSet<String>,
 ) -> Result<Vec<u8>, Error> {
     let mut others = Vec::new();
     let mut remarks = HashMap::new();
@@ -68,10 +68,10 @@ pub(crate) fn table(
     let mut csv = Csv::new(
         COLUMNS.into_iter().chain(flag).chain(others.iter().map(|(_, heading)| &**heading)),
     );
-    for (station, Station { id, position }) in stations.iter().enumerate() {
+    for Station { id, position } in stations {
         let remarks = remarks.remove(id).unwrap_or_else(|| vec![String::new(); others.len()]);
         let cells = [text(id), number(position.lat_deg), number(position.lon_deg)];
-        let flag = flag.map(|_| modelled.contains(&station).to_string());
+        let flag = flag.map(|_| modelled.contains(id).to_string());
         csv.row(cells.into_iter().chain(flag).chain(remarks));
     }
     Ok(csv.into_bytes())
@@ -111,7 +111,8 @@ mod tests {
         write("stations.parquet", &writer.into_inner().unwrap()).unwrap();
 
         let case = Case::open(folder.path()).unwrap();
-        let csv = String::from_utf8(table(&case, &case.grid.stations, &[]).unwrap()).unwrap();
+        let csv = String::from_utf8(table(&case, &case.grid.stations, &BTreeSet::new()).unwrap())
+            .unwrap();
         assert_eq!(csv.lines().nth(1), Some("mast,30.5,-95.5,1970-01-02T00:00:00,true"));
     }
 }

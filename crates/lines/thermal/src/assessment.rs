@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use ampstream_grid::{CarryOver, Closing, Grid, GridChange, Observed, Suspect, Time};
+use ampstream_grid::{CarryOver, FullClosing, Grid, GridChange, Measurements, Suspect, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::margin::{Learner, LearnerState};
@@ -69,7 +69,7 @@ impl Assessment {
     }
 
     /// An interval without the weather and the measured ratings that are suspect.
-    pub fn screened<'a>(&self, observed: &'a Observed) -> Cow<'a, Observed> {
+    pub fn screened<'a>(&self, observed: &'a Measurements) -> Cow<'a, Measurements> {
         let mut screened = Cow::Borrowed(observed);
         self.suspects.iter().for_each(|suspect| leave_out(suspect, screened.to_mut()));
         screened
@@ -100,7 +100,7 @@ impl Assessor {
 
     /// The margins before anything has been learnt.
     pub fn first_margins(&self, rater: &Rater) -> Arc<Margins> {
-        LearnerState::default().margins(rater.settings.risk, Time::default())
+        LearnerState::default().margins(rater.risk.risk, Time::default())
     }
 
     /// Takes each closing, in order.
@@ -108,12 +108,12 @@ impl Assessor {
         &self,
         state: &mut AssessorState,
         rater: &Rater,
-        closing: &Closing,
+        closing: &FullClosing,
     ) -> Assessment {
         let time = closing.observed.time;
         let mut it = Assessment {
             suspects: self.screen.suspects(&mut state.watches, rater, &closing.observed),
-            ..Assessment::with(state.learnt.margins(rater.settings.risk, time))
+            ..Assessment::with(state.learnt.margins(rater.risk.risk, time))
         };
         it.suspects.extend(self.screen.impossible_ratings(&mut state.doubted, &closing.observed));
         let observed = it.screened(&closing.observed);
@@ -134,7 +134,7 @@ impl Assessor {
 
     /// The errors of some intervals with none faded, which is what the prior holds of a network.
     #[doc(hidden)]
-    pub fn errors(&self, rater: &Rater, intervals: impl Iterator<Item = Observed>) -> Errors {
+    pub fn errors(&self, rater: &Rater, intervals: impl Iterator<Item = Measurements>) -> Errors {
         let AssessorState { mut watches, mut learnt, .. } = AssessorState::default();
         for observed in intervals {
             let suspects = self.screen.suspects(&mut watches, rater, &observed);

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use ampstream_grid::{ByAsset, Observed, Rating, Source};
+use ampstream_grid::{ByAsset, Measurements, Observed, Rating, Source};
 use serde::{Deserialize, Serialize};
 
 use crate::balance::Conditions;
@@ -56,7 +56,14 @@ impl Rater {
     ) -> Vec<Emergency> {
         let plain = |&rating| IssuedRating::plain(rating, Limit::Fallback);
         let ratings: Vec<_> = ratings.iter().map(plain).collect();
-        self.issue_emergency(state, lines, observed, &Assessment::default(), &ratings, flow_mva)
+        self.issue_emergency(
+            state,
+            lines,
+            &observed.clone().into(),
+            &Assessment::default(),
+            &ratings,
+            flow_mva,
+        )
     }
 
     /// The same as it is issued. The conductor is heated in the weather that its rating allows for,
@@ -65,7 +72,7 @@ impl Rater {
         &self,
         state: &mut Temperatures,
         lines: Range<usize>,
-        observed: &Observed,
+        observed: &Measurements,
         assessment: &Assessment,
         ratings: &[IssuedRating],
         flow_mva: Option<&[f64]>,
@@ -115,14 +122,14 @@ impl Rater {
         observed: &Observed,
         ratings: &[Rating],
     ) -> Vec<Option<f64>> {
-        self.issue_contingency_mva(lines, observed, &Assessment::default(), ratings)
+        self.issue_contingency_mva(lines, &observed.clone().into(), &Assessment::default(), ratings)
     }
 
     /// The same as it is issued.
     pub fn issue_contingency_mva(
         &self,
         lines: Range<usize>,
-        observed: &Observed,
+        observed: &Measurements,
         assessment: &Assessment,
         ratings: &[Rating],
     ) -> Vec<Option<f64>> {

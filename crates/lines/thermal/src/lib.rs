@@ -38,7 +38,7 @@ pub use emergency::{Emergency, Temperatures};
 pub use issued::IssuedRating;
 pub use last_known::LastKnown;
 pub use line::{Limit, LineError};
-pub use margin::{Errors, Exceedance, LeftOut, Margins, RatingKind, Risk};
+pub use margin::{Errors, Exceedance, LeftOut, Margins, RatingKind, Risk, RiskSettings};
 pub use rater::{Rater, RaterError};
 pub use sensors::HotConductor;
 pub use settings::{Season, Settings, SettingsError};

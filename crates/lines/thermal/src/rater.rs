@@ -3,7 +3,7 @@
 use std::cell::LazyCell;
 use std::ops::Range;
 
-use ampstream_grid::{Calendar, Grid, Observed, Rating, Source, Time, TimeRange};
+use ampstream_grid::{Calendar, Grid, Measurements, Observed, Rating, Source, Time, TimeRange};
 
 use crate::line::LineModel;
 use crate::margin::Caution;
@@ -11,7 +11,8 @@ use crate::scene::{Scene, spells};
 use crate::stations::Stations;
 use crate::sun::Sun;
 use crate::{
-    Assessment, IssuedRating, Limit, LineError, Margins, Settings, SettingsError, warnings,
+    Assessment, IssuedRating, Limit, LineError, Margins, RiskSettings, Settings, SettingsError,
+    warnings,
 };
 
 /// Why a grid cannot be rated.
@@ -69,13 +70,28 @@ pub struct Rater {
     pub(crate) lines: Vec<LineModel>,
     pub(crate) calendar: Calendar,
     pub(crate) settings: Settings,
+    pub(crate) risk: RiskSettings,
+    /// The stations that are points of a weather model.
+    pub(crate) modelled: Vec<usize>,
 }
 
 impl Rater {
     /// Lays out the points along every line, and finds the stations that speak for each.
     pub fn new(grid: &Grid, calendar: &Calendar, settings: &Settings) -> Result<Self, RaterError> {
-        settings.validate()?;
-        let stations = Stations::new(grid, settings.station_reach_km);
+        Self::with_risk(grid, calendar, settings, &RiskSettings::default())
+    }
+
+    /// The same for ratings that are [issued](Self::issue) at another risk than the default.
+    pub fn with_risk(
+        grid: &Grid,
+        calendar: &Calendar,
+        settings: &Settings,
+        risk: &RiskSettings,
+    ) -> Result<Self, RaterError> {
+        settings.validate().and(risk.validate())?;
+        let is_modelled = |&it: &usize| risk.weather_model_stations.contains(&grid.stations[it].id);
+        let modelled: Vec<_> = (0..grid.stations.len()).filter(is_modelled).collect();
+        let stations = Stations::new(grid, &modelled, settings.station_reach_km);
         let mut spans = vec![Vec::new(); grid.lines.len()];
         for span in &grid.spans {
             spans[span.line].push(span);
@@ -88,6 +104,8 @@ impl Rater {
             lines: lines.collect::<Result<_, _>>()?,
             calendar: calendar.clone(),
             settings: settings.clone(),
+            risk: risk.clone(),
+            modelled,
         })
     }
 
@@ -102,7 +120,7 @@ impl Rater {
 
     /// The same ratings, each with what limits it.
     pub fn explain(&self, lines: Range<usize>, observed: &Observed) -> Vec<(Rating, Limit)> {
-        let estimates = self.at_risk(lines, observed, &Assessment::default());
+        let estimates = self.at_risk(lines, &observed.clone().into(), &Assessment::default());
         estimates.into_iter().map(|issued| (issued.rating, issued.limit)).collect()
     }
 
@@ -110,11 +128,11 @@ impl Rater {
     pub fn issue(
         &self,
         lines: Range<usize>,
-        observed: &Observed,
+        observed: &Measurements,
         assessment: &Assessment,
     ) -> Vec<IssuedRating> {
         let bounded = |(mut issued, index): (IssuedRating, usize)| {
-            if self.settings.floor_at_static {
+            if self.risk.floor_at_static {
                 let line = &self.lines[index].line;
                 issued = issued.floored(line).capped(line);
             }
@@ -131,7 +149,7 @@ impl Rater {
     fn at_risk(
         &self,
         lines: Range<usize>,
-        observed: &Observed,
+        observed: &Measurements,
         assessment: &Assessment,
     ) -> Vec<IssuedRating> {
         let (observed, margins) = (&*assessment.screened(observed), &assessment.margins);
@@ -152,7 +170,7 @@ impl Rater {
         lines.map(issue).collect()
     }
 
-    pub(crate) fn scene<'a>(&self, observed: &'a Observed) -> Scene<'a> {
+    pub(crate) fn scene<'a>(&self, observed: &'a Measurements) -> Scene<'a> {
         Scene::new(spells(observed), self.sun(self.calendar.interval(observed.time)))
     }
 

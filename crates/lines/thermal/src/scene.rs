@@ -1,6 +1,6 @@
 //! The weather of one interval, as the points of a line meet it.
 
-use ampstream_grid::{Observed, Weather};
+use ampstream_grid::{Measurements, Weather};
 
 use crate::balance::{Conditions, Sky, Wind, Wire};
 use crate::margin::OWN_KM;
@@ -60,7 +60,7 @@ impl Span {
 }
 
 /// The weather by station, in each spell of an interval.
-pub(crate) fn spells(observed: &Observed) -> &[Vec<Weather>] {
+pub(crate) fn spells(observed: &Measurements) -> &[Vec<Weather>] {
     match observed.spells.is_empty() {
         true => std::slice::from_ref(&observed.weather),
         false => &observed.spells,

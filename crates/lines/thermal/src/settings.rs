@@ -5,8 +5,8 @@ use std::ops::RangeInclusive;
 use ampstream_grid::Quantity;
 use serde::{Deserialize, Serialize};
 
+use crate::Conductor;
 use crate::balance::{Conditions, Standard, Wind};
-use crate::{Conductor, Risk};
 
 /// The temperatures that a conductor's limit may take. It leaves out any given in kelvin.
 pub(crate) const MAX_TEMP_C: RangeInclusive<f64> = 0.0..=300.0;
@@ -52,10 +52,6 @@ pub struct Settings {
     pub emergency_rise_k: f64,
     /// The seasonal ratings. Default: none, so static ratings stand in all year.
     pub seasons: Vec<Season>,
-    /// How often an issued rating may lie above the conductor's true one. Default: 0.01.
-    pub risk: Risk,
-    /// Whether a rating from the weather is raised to the static one. Default: false.
-    pub floor_at_static: bool,
 }
 
 /// Months that share a seasonal rating.
@@ -86,8 +82,6 @@ impl Default for Settings {
             emergency_minutes: vec![15, 30, 240],
             emergency_rise_k: 0.0,
             seasons: Vec::new(),
-            risk: Risk::Share(0.01),
-            floor_at_static: false,
         }
     }
 }
@@ -145,7 +139,6 @@ impl Settings {
             }
         }
         let mut numbers = (numbers.into_iter())
-            .chain(self.risk.share().map(|share| ("risk", share, 0.001..=0.5)))
             .chain(
                 self.emergency_minutes
                     .iter()

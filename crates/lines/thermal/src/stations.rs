@@ -27,9 +27,9 @@ pub(crate) struct Stations {
 }
 
 impl Stations {
-    pub fn new(grid: &Grid, reach_km: f64) -> Self {
+    pub fn new(grid: &Grid, modelled: &[usize], reach_km: f64) -> Self {
         let places = grid.stations.iter().map(|s| (s.position, Vector::up(s.position))).collect();
-        Self { places, modelled: grid.weather_model_stations.clone(), reach_km }
+        Self { places, modelled: modelled.to_vec(), reach_km }
     }
 
     /// Straight up at a station.

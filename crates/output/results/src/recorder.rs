@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use ampstream_grid::{GridChange, TimeRange};
 use ampstream_operators::state::Configuration;
-use ampstream_operators::{Engine, Results};
+use ampstream_operators::{Engine, EventResults};
 use serde::{Deserialize, Serialize};
 
 use crate::files::TableSink;
@@ -70,9 +70,13 @@ impl Recorder {
     }
 
     /// Writes one event's rows, and adds them to the totals.
-    pub fn record(&mut self, results: &Results, tables: &mut impl TableSink) -> anyhow::Result<()> {
+    pub fn record(
+        &mut self,
+        results: &EventResults,
+        tables: &mut impl TableSink,
+    ) -> anyhow::Result<()> {
         let Self { engine, period, hourly_forecasts, ids, state } = self;
-        let mut write = |ids: &Ids, held: &mut Held, results: &Results| {
+        let mut write = |ids: &Ids, held: &mut Held, results: &EventResults| {
             let closed = results.rated.as_ref().map(|rated| rated.ratings.time);
             let due = Due {
                 forecasts: held.forecasts_due(*period),
@@ -91,7 +95,7 @@ impl Recorder {
         };
 
         for Earlier { lines, buses, held } in &mut state.held_earlier {
-            write(&Ids::named(lines, buses), held, &Results::of(results.event))?;
+            write(&Ids::named(lines, buses), held, &EventResults::of(results.event))?;
         }
         state.held_earlier.retain(|earlier| !earlier.held.is_empty());
 
@@ -104,7 +108,7 @@ impl Recorder {
         Ok(())
     }
 
-    fn add_to_totals(&mut self, results: &Results) {
+    fn add_to_totals(&mut self, results: &EventResults) {
         let Self { engine, period, state: RecorderState { totals, .. }, .. } = self;
         let step_h = engine.calendar.step_h();
         if let Some(rated) =
@@ -121,7 +125,11 @@ impl Recorder {
         let operations = results.exports.iter().flat_map(|exports| &exports.operations);
         for operation in operations.filter(|operation| period.contains(operation.time)) {
             totals.add_operation(engine, operation);
-            totals.assets.add_suspects(&engine.grid, &operation.suspects);
+        }
+        if let Some(exports) =
+            results.exports.as_ref().filter(|_| period.contains(results.event.time()))
+        {
+            totals.assets.add_suspects(&engine.grid, &exports.suspects);
         }
         totals.set_tallies(results.tallies.iter().filter(|((time, _), _)| period.contains(*time)));
         totals.settle_before(engine.ledger.window_start(results.event.time()));

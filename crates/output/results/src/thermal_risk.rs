@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{Grid, Series, Suspect, quoted};
+use ampstream_grid::{AnySeries, Grid, Suspect, quoted};
 use ampstream_operators::setup::Setup;
 use ampstream_thermal::{Assessment, Exceedance, LeftOut, RatingKind};
 use serde::{Deserialize, Serialize};
@@ -15,7 +15,7 @@ pub struct AssetTotals(Vec<Asset>);
 struct Asset {
     id: String,
     left_out: LeftOut,
-    suspects: BTreeMap<Series, u64>,
+    suspects: BTreeMap<AnySeries, u64>,
     over_limit: u64,
     hotter_than_rated: u64,
 }
@@ -81,11 +81,8 @@ pub struct LeftOutSummary {
 }
 
 impl ThermalRiskSummary {
-    pub(crate) fn new(
-        Setup { case, engine, .. }: &Setup,
-        AssetTotals(assets): &AssetTotals,
-    ) -> Self {
-        let stated = case.settings.rating.risk.share();
+    pub(crate) fn new(Setup { engine, .. }: &Setup, AssetTotals(assets): &AssetTotals) -> Self {
+        let stated = engine.extras.risk.risk.share();
         let left_out: Vec<_> = assets.iter().map(|asset| asset.left_out).collect();
         let summary = |kind: RatingKind| {
             let Exceedance { hours, overall, worst, .. } = Exceedance::of(kind, &left_out)?;
@@ -101,7 +98,7 @@ impl ThermalRiskSummary {
             let suspect = assets.iter().filter(|asset| count(asset) > 0);
             suspect.map(|asset| (asset.id.clone(), count(asset))).collect()
         };
-        let suspects = Series::ALL.map(|series| {
+        let suspects = AnySeries::ALL.map(|series| {
             (
                 series.name().into(),
                 counts(&|asset| asset.suspects.get(&series).copied().unwrap_or(0)),
@@ -125,7 +122,7 @@ impl ThermalRiskSummary {
     /// What a reader must know of the readings.
     pub(crate) fn flags(&self) -> impl Iterator<Item = String> {
         let suspects = self.suspect_readings.iter().map(|(series, counts)| {
-            let what = match series == Series::Ratings.name() {
+            let what = match series == AnySeries::Ratings.name() {
                 true => "Measured ratings that the conductor cannot carry, such as amperes for MVA, and that were left out".into(),
                 false => format!("Suspect readings in {series}, which were not believed"),
             };

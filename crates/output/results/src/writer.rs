@@ -6,7 +6,7 @@
 use std::collections::VecDeque;
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use ampstream_operators::Results;
+use ampstream_operators::EventResults;
 use anyhow::anyhow;
 
 use super::totals::Totals;
@@ -20,7 +20,7 @@ const MOST_BACKLOG: usize = 576;
 
 /// Queues a replay's results, for any thread to write.
 pub struct Writer {
-    waiting: Mutex<VecDeque<Results>>,
+    waiting: Mutex<VecDeque<EventResults>>,
     sink: Mutex<Sink>,
 }
 
@@ -42,7 +42,7 @@ impl Writer {
     }
 
     /// Takes the next event's results, and writes some earlier ones if many are waiting.
-    pub fn push(&self, results: Results) -> anyhow::Result<()> {
+    pub fn push(&self, results: EventResults) -> anyhow::Result<()> {
         self.waiting().push_back(results);
         while self.waiting().len() > BACKLOG && self.write_one() {}
         if self.waiting().len() > MOST_BACKLOG {
@@ -74,7 +74,7 @@ impl Writer {
         sink.recorder.record(&results, &mut sink.files).map(|()| true)
     }
 
-    fn waiting(&self) -> MutexGuard<'_, VecDeque<Results>> {
+    fn waiting(&self) -> MutexGuard<'_, VecDeque<EventResults>> {
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 

@@ -1,6 +1,6 @@
 //! Sends messages to the output topics that were asked for.
 
-use ampstream_operators::{Engine, Results};
+use ampstream_operators::{Engine, EventResults};
 use ampstream_results::send_messages;
 use ampstream_stream::{Message, Output};
 
@@ -25,7 +25,7 @@ impl Outbox<'_> {
     }
 
     /// Sends the most urgent first.
-    pub fn send_results(&self, engine: &Engine, results: &Results) -> anyhow::Result<()> {
+    pub fn send_results(&self, engine: &Engine, results: &EventResults) -> anyhow::Result<()> {
         let mut topics = Output::ALL;
         topics.sort_by_key(|&topic| place_in_queue(topic));
         for topic in topics.into_iter().filter(|topic| self.topics.contains(topic)) {

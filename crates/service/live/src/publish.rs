@@ -3,9 +3,9 @@
 use std::time::{Duration, Instant, SystemTime};
 
 use ampstream_case::{Case, Survey};
-use ampstream_grid::{Event, Record, Tick, Time, TimeRange, ticks};
+use ampstream_grid::{AnySeries, Event, Record, Tick, Time, TimeRange, ticks_of};
 use ampstream_results::bad_input;
-use ampstream_stream::{Input, PartitionId, encode, encode_watermark};
+use ampstream_stream::{AnyPartition, Input, encode, encode_watermark};
 
 use crate::kafka::{Connection, Sender, Topics};
 
@@ -19,7 +19,7 @@ pub struct Playback<'a> {
     /// The case.
     pub case: &'a Case,
     /// What its tables hold.
-    pub survey: &'a Survey,
+    pub survey: &'a Survey<AnySeries>,
     /// The intervals to play.
     pub period: TimeRange,
     /// The last watermark, if it is to lie beyond them.
@@ -37,7 +37,8 @@ impl Playback<'_> {
     ) -> anyhow::Result<u64> {
         let &Self { case, survey, period, until, speed } = self;
         let records = case.records(survey).map_err(bad_input)?;
-        let is_over = |record: &Record| record.series.is_periodic() && record.time < period.start;
+        let is_over =
+            |record: &Record<AnySeries>| record.series.is_periodic() && record.time < period.start;
         let records = records.filter(|record| !record.as_ref().is_ok_and(is_over));
 
         let asked = Instant::now();
@@ -47,7 +48,7 @@ impl Playback<'_> {
         let mut player = Player { case, sender, partitions, promised: period.start, messages: 0 };
 
         let started = Instant::now();
-        for tick in ticks(Event::within(period, &case.calendar), records.peekable()) {
+        for tick in ticks_of(Event::within(period, &case.calendar), records.peekable()) {
             let Tick { records, event } = tick.map_err(bad_input)?;
             let interval = match event {
                 Event::Open(_) => None,
@@ -77,14 +78,14 @@ impl Playback<'_> {
 struct Player<'a> {
     case: &'a Case,
     sender: Sender<'a>,
-    partitions: Vec<PartitionId>,
+    partitions: Vec<AnyPartition>,
     promised: Time,
     messages: u64,
 }
 
 impl Player<'_> {
     /// Waits for the broker to take the records, so that no partition gets ahead of another.
-    fn send(&mut self, records: &[Record]) -> anyhow::Result<()> {
+    fn send(&mut self, records: &[Record<AnySeries>]) -> anyhow::Result<()> {
         for record in records {
             for message in encode(&self.case.grid, record) {
                 self.sender.send(Input::of(record), None, &message)?;

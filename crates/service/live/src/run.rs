@@ -8,10 +8,10 @@ use std::time::Duration;
 
 use ampstream_case::Case;
 use ampstream_grid::{Time, TimeRange};
-use ampstream_operators::Flow;
+use ampstream_operators::Dataflow;
 use ampstream_operators::setup::{Choices, Cluster, Setup};
 use ampstream_results::{Recorder, Summary, bad_input, enable_stages};
-use ampstream_stream::{Decoder, Intake, IntakeState, Output, Timing};
+use ampstream_stream::{AnyIntake, Decoder, IntakeState, Output, Timing};
 
 use crate::kafka::{Connection, Sender, Source, Topics};
 use crate::service::Service;
@@ -135,13 +135,13 @@ impl Run {
             health,
             topics,
             source: Source::new(connection)?,
-            intake: Intake::new(
+            intake: AnyIntake::new(
                 Decoder::new(Arc::new(grid.clone())),
                 calendar.clone(),
                 timing,
                 checkpoint.intake.clone(),
             ),
-            flow: Flow::start(setup.engine.clone(), workers, checkpoint.stages.clone())?,
+            flow: Dataflow::start(setup.engine.clone(), workers, checkpoint.stages.clone())?,
             outbox: Outbox {
                 sender: Sender::new(connection, give_up)?,
                 topics: config.outputs.clone(),

@@ -3,11 +3,11 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant, SystemTime};
 
-use ampstream_grid::{Event, Ratings, Time, TimeRange};
+use ampstream_grid::{AnySeries, Event, Ratings, Time, TimeRange};
 use ampstream_operators::setup::Setup;
-use ampstream_operators::{Flow, Results};
+use ampstream_operators::{Dataflow, EventResults};
 use ampstream_results::{Recorder, Summary};
-use ampstream_stream::{Conditions, Input, Intake, Output, PartitionId};
+use ampstream_stream::{AnyIntake, AnyPartition, Conditions, Input, Output};
 use anyhow::anyhow;
 
 use super::checkpoint::Checkpoint;
@@ -26,8 +26,8 @@ pub struct Service<'a> {
     pub health: &'a Health,
     pub topics: Topics<'a>,
     pub source: Source<'a>,
-    pub intake: Intake,
-    pub flow: Flow,
+    pub intake: AnyIntake,
+    pub flow: Dataflow,
     pub outbox: Outbox<'a>,
     pub recorder: Recorder,
     pub records: Records,
@@ -37,7 +37,7 @@ pub struct Service<'a> {
     pub checkpoint_gap: Duration,
     pub until: Option<Time>,
     /// For each closing in flight, the partitions that were silent at it.
-    pub silent: BTreeMap<Time, Vec<PartitionId>>,
+    pub silent: BTreeMap<Time, Vec<AnyPartition>>,
 }
 
 impl Service<'_> {
@@ -110,7 +110,7 @@ impl Service<'_> {
             self.intake.follow(&partitions, SystemTime::now());
             self.source.follow(&partitions, &self.intake)?;
         }
-        let mut unread = BTreeMap::<Input, i64>::new();
+        let mut unread = BTreeMap::<Input<AnySeries>, i64>::new();
         for ((id, start), end) in partitions.into_iter().zip(starts).zip(ends) {
             let next = self.intake.next_offset(id);
             if let Some(lost) = next.map(|next| start - next).filter(|&lost| lost > 0) {
@@ -197,7 +197,7 @@ impl Service<'_> {
         self.outbox.sender.flush()
     }
 
-    fn deliver(&mut self, results: Vec<Results>) -> anyhow::Result<()> {
+    fn deliver(&mut self, results: Vec<EventResults>) -> anyhow::Result<()> {
         for results in results {
             self.outbox.send_results(&self.setup.engine, &results)?;
             self.raise_alerts(&results)?;
@@ -207,7 +207,7 @@ impl Service<'_> {
         Ok(())
     }
 
-    fn raise_alerts(&mut self, results: &Results) -> anyhow::Result<()> {
+    fn raise_alerts(&mut self, results: &EventResults) -> anyhow::Result<()> {
         let Some((closing, rated)) = results.closing.as_ref().zip(results.rated.as_ref()) else {
             return Ok(());
         };
@@ -220,17 +220,21 @@ impl Service<'_> {
             intervals.iter().for_each(|dispatch| conditions.dispatch(policy, dispatch));
         }
         let case = &self.setup.case;
-        conditions.assessment(&case.grid, &rated.assessment, case.settings.rating.risk);
+        conditions.assessment(&case.grid, &rated.assessment, self.setup.engine.extras.risk.risk);
         for operation in results.exports.iter().flat_map(|exports| &exports.operations) {
             conditions.cable(&case.grid, operation, case.settings.cables.strategy);
         }
+        results
+            .exports
+            .iter()
+            .for_each(|exports| conditions.suspects(&case.grid, &exports.suspects));
         self.silent
             .remove(&closing.observed.time)
             .into_iter()
             .flatten()
             .for_each(|id| conditions.silent_partition(id));
 
-        let alerts = self.checkpoint.alerts.step(&case.grid, &closing.observed, conditions);
+        let alerts = self.checkpoint.alerts.step_in_full(&case.grid, &closing.observed, conditions);
         alerts.iter().for_each(|alert| tracing::info!("{alert}"));
         self.metrics.engine.alerts(&self.checkpoint.alerts);
         self.outbox.send(Output::Alerts, alerts.iter().map(|alert| alert.message()))

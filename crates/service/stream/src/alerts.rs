@@ -6,8 +6,8 @@ use std::ops::RangeInclusive;
 use ampstream_cable::{Operation, PowerBasis, Strategy};
 use ampstream_dispatch::{Dispatch, Outcome, Policy};
 use ampstream_grid::{
-    Basis, CarryOver, Grid, GridChange, Observed, Quantile, Ratings, Series, Source, Suspect, Time,
-    Weather,
+    AnySeries, Basis, CarryOver, Grid, GridChange, Measurements, Observed, Quantile, Ratings,
+    SeriesSet, Source, Suspect, Time, Weather,
 };
 use ampstream_scores::{Scores, Subject};
 use ampstream_thermal::{Assessment, Exceedance, RatingKind, Risk};
@@ -93,9 +93,9 @@ impl Conditions {
             format!("{policy} leaves lines that the loss of another would overload: {insecure}")
         });
         let bases = [
-            (Series::Load.name(), dispatch.load_basis, dispatch.planned_load_basis),
+            (AnySeries::Load.name(), dispatch.load_basis, dispatch.planned_load_basis),
             (
-                Series::Renewables.name(),
+                AnySeries::Renewables.name(),
                 dispatch.renewables_basis,
                 dispatch.planned_renewables_basis,
             ),
@@ -117,7 +117,6 @@ impl Conditions {
             let (conductor_c, drop_k) = (outcome.peak_conductor_c, outcome.peak_drop_k);
             format!("cable {cable} reached {conductor_c:.1} °C and a drop of {drop_k:.1} K")
         });
-        self.suspects(grid, &operation.suspects);
         self.note(operation.basis == PowerBasis::Gap, AlertKind::UnknownFarmPower, cable, || {
             format!("the power behind cable {cable} is unknown, and taken to be full")
         });
@@ -140,11 +139,12 @@ impl Conditions {
     }
 
     /// Notes a silent partition.
-    pub fn silent_partition(&mut self, id: PartitionId) {
+    pub fn silent_partition(&mut self, id: PartitionId<impl SeriesSet>) {
         self.note(true, AlertKind::SilentPartition, id, || format!("partition {id} is silent"));
     }
 
-    fn suspects(&mut self, grid: &Grid, suspects: &[Suspect]) {
+    /// Readings that were not believed.
+    pub fn suspects(&mut self, grid: &Grid, suspects: &[Suspect]) {
         for &Suspect { series, channel, fault, .. } in suspects {
             let (asset, quantity) = (series.asset(grid, channel), series.quantity(channel));
             self.note(true, AlertKind::SuspectReading, format!("{asset}/{quantity}"), || {
@@ -171,7 +171,7 @@ impl Conditions {
 pub struct Alerts {
     active: Conditions,
     stations: BTreeMap<usize, Time>,
-    topics: BTreeMap<Series, Time>,
+    topics: BTreeMap<AnySeries, Time>,
     /// By subject: what has changed in the case, and the interval with which that was raised.
     changes: BTreeMap<String, (String, Option<Time>)>,
 }
@@ -185,10 +185,15 @@ impl CarryOver for Alerts {
 
 impl Alerts {
     /// Takes a closed interval and its other conditions, and returns what has begun or ended.
-    pub fn step(
+    pub fn step(&mut self, grid: &Grid, observed: &Observed, conditions: Conditions) -> Vec<Alert> {
+        self.step_in_full(grid, &observed.clone().into(), conditions)
+    }
+
+    /// The same, with all that was measured.
+    pub fn step_in_full(
         &mut self,
         grid: &Grid,
-        observed: &Observed,
+        observed: &Measurements,
         mut conditions: Conditions,
     ) -> Vec<Alert> {
         self.note_silence(grid, observed, &mut conditions);
@@ -228,7 +233,7 @@ impl Alerts {
         });
     }
 
-    fn note_silence(&mut self, grid: &Grid, observed: &Observed, conditions: &mut Conditions) {
+    fn note_silence(&mut self, grid: &Grid, observed: &Measurements, conditions: &mut Conditions) {
         let now = observed.time;
         let silent = |heard: Time| heard.plus_hours(1) <= now;
         let reports = |weather: &Weather| *weather != Weather::default();
@@ -239,8 +244,8 @@ impl Alerts {
                 format!("station {} is silent", station.id)
             });
         }
-        let heard = |series: &Series| observed.channels(*series).iter().any(Option::is_some);
-        self.topics.extend(Series::ALL.into_iter().filter(heard).map(|series| (series, now)));
+        let heard = |series: &AnySeries| observed.channels(*series).iter().any(Option::is_some);
+        self.topics.extend(AnySeries::ALL.into_iter().filter(heard).map(|series| (series, now)));
         for (&series, &heard) in &self.topics {
             let topic = Input { series, forecast: false };
             conditions.note(silent(heard), AlertKind::SilentTopic, topic, || {

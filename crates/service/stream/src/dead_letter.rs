@@ -5,7 +5,7 @@ use serde::Serialize;
 use strum::VariantArray;
 
 use crate::fields::Version;
-use crate::{Message, PartitionId};
+use crate::{AnyPartition, Message};
 
 /// A dead letter quotes at most this much of its message.
 const QUOTED_BYTES: usize = 1024;
@@ -71,7 +71,7 @@ pub struct DeadLetter {
 
 impl DeadLetter {
     pub(crate) fn new(
-        id: PartitionId,
+        id: AnyPartition,
         offset: i64,
         Fault { reason, detail }: Fault,
         json: Option<&[u8]>,

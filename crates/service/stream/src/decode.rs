@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use ampstream_grid::description::Layout;
-use ampstream_grid::{Grid, Record, Series, Time, plausible};
+use ampstream_grid::{AnySeries, Grid, Record, Series, SeriesSet, Time, plausible};
 
 use crate::Input;
 use crate::dead_letter::{Fault, Reason};
@@ -16,9 +16,9 @@ const MAX_MESSAGE_BYTES: usize = 512 * 1024;
 
 /// What a message held.
 #[derive(Debug, PartialEq)]
-pub enum Decoded {
+pub enum Decoded<S = Series> {
     /// Its sound readings, and what was wrong with any others.
-    Readings(Record, Option<Fault>),
+    Readings(Record<S>, Option<Fault>),
     /// A promise that all before this time has been sent.
     Watermark(Time),
 }
@@ -27,7 +27,7 @@ pub enum Decoded {
 pub struct Decoder {
     grid: Arc<Grid>,
     /// By series.
-    readers: [Reader; Series::ALL.len()],
+    readers: [Reader; AnySeries::ALL.len()],
 }
 
 /// What it takes to read the messages of one series.
@@ -38,7 +38,7 @@ struct Reader {
 }
 
 impl Reader {
-    fn new(grid: &Grid, series: Series) -> Self {
+    fn new(grid: &Grid, series: AnySeries) -> Self {
         let assets = series.description().kinds(grid).map(|(kind, first)| {
             let backwards = (0..(kind.count)(grid)).rev();
             backwards.map(|asset| ((kind.id)(grid, asset).to_owned(), first + asset)).collect()
@@ -50,11 +50,11 @@ impl Reader {
 impl Decoder {
     /// A decoder that knows the grid's assets.
     pub fn new(grid: Arc<Grid>) -> Self {
-        Self { readers: Series::ALL.map(|series| Reader::new(&grid, series)), grid }
+        Self { readers: AnySeries::ALL.map(|series| Reader::new(&grid, series)), grid }
     }
 
     /// Reads a message of a topic. One bad reading does not spoil the others in it.
-    pub fn decode(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
+    pub fn decode<S: SeriesSet>(&self, input: Input<S>, json: &[u8]) -> Result<Decoded<S>, Fault> {
         if json.len() > MAX_MESSAGE_BYTES {
             return Err(Reason::Oversized
                 .because(format!("{} bytes are more than {MAX_MESSAGE_BYTES}", json.len())));
@@ -67,14 +67,14 @@ impl Decoder {
         })
     }
 
-    fn readings(&self, input: Input, json: &[u8]) -> Result<Decoded, Fault> {
-        let series = input.series;
+    fn readings<S: SeriesSet>(&self, input: Input<S>, json: &[u8]) -> Result<Decoded<S>, Fault> {
+        let series = input.series.into();
         let Reader { format, assets } = &self.readers[series as usize];
         let mut content = Content::default();
         format.read(json, &mut content).map_err(malformed)?;
         let Content { issued, time, asset: Id(ref asset), ref part, ref fields, ref maps } =
             content;
-        check_times(input, issued, time)?;
+        check_times(input.widen(), issued, time)?;
 
         let mut values = Vec::with_capacity(maps.iter().map(Vec::len).sum());
         let (mut all, mut first_fault) = (0, None);
@@ -112,7 +112,7 @@ impl Decoder {
         }
 
         let sound = values.len();
-        let record = Record { series, issued, time, values };
+        let record = Record { series: input.series, issued, time, values };
         match first_fault {
             None => Ok(Decoded::Readings(record, None)),
             Some(fault) if sound == 0 => Err(fault),
@@ -127,7 +127,7 @@ impl Decoder {
     /// Checks a reading of the asset `id`, which has no channel if the grid lacks it.
     fn reading(
         &self,
-        series: Series,
+        series: AnySeries,
         id: &str,
         channel: Option<u32>,
         value: f64,
@@ -144,7 +144,7 @@ fn malformed(error: serde_json::Error) -> Fault {
     Reason::Malformed.because(error.to_string())
 }
 
-fn check_times(input: Input, issued: Option<Time>, time: Time) -> Result<(), Fault> {
+fn check_times(input: Input<AnySeries>, issued: Option<Time>, time: Time) -> Result<(), Fault> {
     match (issued, input.series.description().most_lead_h) {
         (None, _) if input.forecast => Err(Reason::Malformed.because("a forecast needs `issued`")),
         (Some(_), _) if !input.forecast => {
@@ -165,8 +165,8 @@ pub(crate) mod tests {
     use super::*;
     use crate::encode;
 
-    pub(crate) const LOAD: Input = Input { series: Series::Load, forecast: false };
-    const WEATHER: Input = Input { series: Series::Weather, forecast: false };
+    pub(crate) const LOAD: Input<AnySeries> = Input { series: AnySeries::Load, forecast: false };
+    const WEATHER: Input<AnySeries> = Input { series: AnySeries::Weather, forecast: false };
 
     pub(crate) fn grid() -> Arc<Grid> {
         let position = Position { lat_deg: 0.0, lon_deg: 0.0 };
@@ -183,10 +183,10 @@ pub(crate) mod tests {
     fn what_is_encoded_decodes_to_the_same_record() {
         let time = Time::from_unix_s(1_500_000_000);
         let records = [
-            (Series::Weather, None, vec![(4, 21.3), (6, 0.1 + 0.2)]),
-            (Series::Ratings, None, vec![(0, 120.0)]),
-            (Series::Outages, Some(time.plus_hours(-1000)), vec![(0, 1.0), (1, 0.0)]),
-            (Series::Load, Some(time.plus_hours(-12)), vec![(0, -1.0), (1, 2.0 / 3.0)]),
+            (AnySeries::Weather, None, vec![(4, 21.3), (6, 0.1 + 0.2)]),
+            (AnySeries::Ratings, None, vec![(0, 120.0)]),
+            (AnySeries::Outages, Some(time.plus_hours(-1000)), vec![(0, 1.0), (1, 0.0)]),
+            (AnySeries::Load, Some(time.plus_hours(-12)), vec![(0, -1.0), (1, 2.0 / 3.0)]),
         ];
         for (series, issued, values) in records {
             let record = Record { series, issued, time, values };
@@ -215,7 +215,7 @@ pub(crate) mod tests {
             ..Grid::clone(&grid())
         });
         let (decoder, time) = (Decoder::new(grid.clone()), Time::from_unix_s(1_500_000_000));
-        for input @ Input { series, forecast } in Input::all() {
+        for input @ Input { series, forecast } in Input::<AnySeries>::every() {
             assert!(series.channels(&grid) > 0, "the grid has no asset for {input}");
             for channel in 0..series.channels(&grid) as u32 {
                 let issued = forecast.then_some(time);
@@ -247,7 +247,7 @@ pub(crate) mod tests {
             ),
             (LOAD, format!(r#"{{{at},"mw":{{"C":1}}}}"#), Reason::UnknownAsset, "`C`"),
             (
-                Input { series: Series::LineSensors, forecast: false },
+                Input { series: AnySeries::LineSensors, forecast: false },
                 format!(r#"{{{at},"line":"L","span":"7","amps":1}}"#),
                 Reason::UnknownAsset,
                 "`L` has no `7`",

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::description::Layout;
-use ampstream_grid::{Grid, Record, Time};
+use ampstream_grid::{Grid, Record, SeriesSet, Time};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -21,8 +21,8 @@ pub(crate) struct Watermark {
 }
 
 /// The messages that carry a record. Their keys keep each asset's or series' readings in order.
-pub fn encode(grid: &Grid, record: &Record) -> Vec<Message> {
-    let series = record.series;
+pub fn encode(grid: &Grid, record: &Record<impl SeriesSet>) -> Vec<Message> {
+    let series = record.series.into();
     let format = Format::of(series);
     let blank = || Content { issued: record.issued, time: record.time, ..Content::default() };
     let readings = record.values.iter().map(|&(channel, value)| {

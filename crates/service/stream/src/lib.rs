@@ -27,9 +27,9 @@ pub use alerts::{Alerts, Conditions};
 pub use condition::Condition;
 pub use decode::{Decoded, Decoder};
 pub use input::{encode, encode_watermark};
-pub use intake::{Intake, IntakeState, Timing};
+pub use intake::{AnyIntake, Intake, IntakeState, Timing};
 pub use output::Output;
-pub use partition::PartitionId;
+pub use partition::{AnyPartition, PartitionId};
 pub use topics::Input;
 
 /// A message to be sent.

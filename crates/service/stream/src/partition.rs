@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ampstream_grid::{CarryOver, GridChange, Record, Time};
+use ampstream_grid::{AnySeries, CarryOver, GridChange, Record, Series, SeriesSet, Time};
 use serde::{Deserialize, Serialize};
 
 use crate::Input;
@@ -14,14 +14,23 @@ const MAX_HELD_READINGS: usize = 1_000_000;
 
 /// A partition of an input topic.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct PartitionId {
+pub struct PartitionId<S = Series> {
     /// The topic.
-    pub input: Input,
+    pub input: Input<S>,
     /// The partition's number in it.
     pub number: i32,
 }
 
-impl fmt::Display for PartitionId {
+/// A partition of the topic of any series.
+pub type AnyPartition = PartitionId<AnySeries>;
+
+impl<S: SeriesSet> PartitionId<S> {
+    pub(crate) fn widen(self) -> AnyPartition {
+        PartitionId { input: self.input.widen(), number: self.number }
+    }
+}
+
+impl<S: SeriesSet> fmt::Display for PartitionId<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}/{}", self.input, self.number)
     }
@@ -30,9 +39,9 @@ impl fmt::Display for PartitionId {
 /// A record, and where it came from.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Arrival {
-    pub partition: PartitionId,
+    pub partition: AnyPartition,
     pub offset: i64,
-    pub record: Record,
+    pub record: Record<AnySeries>,
 }
 
 /// What is known of a partition.

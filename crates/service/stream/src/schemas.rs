@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use ampstream_grid::Series;
+use ampstream_grid::AnySeries;
 use ampstream_grid::description::{Description, Layout, Value};
 use schemars::{JsonSchema, Schema, SchemaGenerator, json_schema, schema_for};
 use serde_json::{Map, json};
@@ -14,7 +14,7 @@ use crate::input::Watermark;
 
 #[test]
 fn the_published_input_schemas_are_those_of_the_series() {
-    for series in Series::ALL {
+    for series in AnySeries::ALL {
         let format = Format::of(series);
         assert_published(&file_stem(format.description.message.title), &schema(&format));
     }

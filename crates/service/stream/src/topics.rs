@@ -2,41 +2,50 @@
 
 use std::fmt;
 
-use ampstream_grid::{Record, Series};
+use ampstream_grid::{AnySeries, Record, Series, SeriesSet};
 use serde::{Deserialize, Serialize};
 
 /// A topic that the service reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Input {
+pub struct Input<S = Series> {
     /// What its messages are about.
-    pub series: Series,
+    pub series: S,
     /// Whether they are forecasts.
     pub forecast: bool,
 }
 
 impl Input {
-    /// Every input topic.
+    /// The input topics of each [`Series`].
     pub fn all() -> impl Iterator<Item = Self> {
-        let both = |series| [false, true].map(|forecast| Self { series, forecast });
-        Series::ALL
-            .into_iter()
-            .flat_map(both)
-            .filter(|input| !input.forecast || input.series.has_forecast())
+        Self::every()
+    }
+}
+
+impl<S: SeriesSet> Input<S> {
+    /// The input topics of each series in its set.
+    pub fn every() -> impl Iterator<Item = Self> {
+        let both = |&series| [false, true].map(|forecast| Self { series, forecast });
+        let inputs = S::VARIANTS.iter().flat_map(both);
+        inputs.filter(|input| !input.forecast || input.series.into().has_forecast())
     }
 
     /// The topic that carries a record.
-    pub fn of(record: &Record) -> Self {
+    pub fn of(record: &Record<S>) -> Self {
         Self { series: record.series, forecast: record.issued.is_some() }
+    }
+
+    pub(crate) fn widen(self) -> Input<AnySeries> {
+        Input { series: self.series.into(), forecast: self.forecast }
     }
 
     /// Whether it carries observations of interval after interval, which can be late or missing.
     pub(crate) fn is_measured(self) -> bool {
-        !self.forecast && self.series.is_periodic()
+        !self.forecast && self.series.into().is_periodic()
     }
 }
 
-impl fmt::Display for Input {
+impl<S: SeriesSet> fmt::Display for Input<S> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "in.{}", self.series.table(self.forecast).replace('_', "-"))
+        write!(f, "in.{}", self.series.into().table(self.forecast).replace('_', "-"))
     }
 }

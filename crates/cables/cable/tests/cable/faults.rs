@@ -58,7 +58,7 @@ fn follow_caps(lie: impl Fn(&mut CableSensors, CableSensors, u32)) -> (f64, usiz
         }
         lie(&mut read, at_failure, hour);
         let operation = run.sense(offered_mw, read);
-        suspect_h += usize::from(!operation.suspects.is_empty());
+        suspect_h += usize::from(run.suspects > 0);
         cap_mw = operation.next_cap_mw.unwrap();
     }
     (hottest_c, suspect_h)

@@ -130,11 +130,9 @@ fn heat_is_believed_at_once_and_cold_slowly_on_the_word_of_two_sensors() {
 
     let mut run = Run::hourly(&Settings::default());
     for alone_c in [0.0, 21.0] {
-        let doubted = run.clone().sense(0.0, reading(alone_c));
-        assert_eq!(
-            (doubted.suspects.len(), doubted.outcomes),
-            (1, run.clone().offer(0.0).outcomes)
-        );
+        let mut doubting = run.clone();
+        let doubted = doubting.sense(0.0, reading(alone_c));
+        assert_eq!((doubting.suspects, doubted.outcomes), (1, run.clone().offer(0.0).outcomes));
     }
     let both = CableSensors { sheath_c: Some(21.0), ..reading(21.0) };
     let cooling: Vec<_> =

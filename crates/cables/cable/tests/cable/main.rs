@@ -33,13 +33,21 @@ struct Run {
     state: LinkState,
     time: Time,
     step_s: i64,
+    /// How many readings of the last interval were not believed.
+    suspects: usize,
 }
 
 impl Run {
     fn new(grid: &Grid, step_minutes: u32, settings: &Settings) -> Self {
         let calendar = Calendar::new("UTC", step_minutes).unwrap();
         let link = Link::new(grid, 0, &calendar, settings);
-        Self { link, state: LinkState::default(), time: Time::default(), step_s: calendar.step_s() }
+        Self {
+            link,
+            state: LinkState::default(),
+            time: Time::default(),
+            step_s: calendar.step_s(),
+            suspects: 0,
+        }
     }
 
     fn hourly(settings: &Settings) -> Self {
@@ -49,7 +57,9 @@ impl Run {
     fn observe(&mut self, observed: Observed) -> Operation {
         let observed = Observed { time: self.time, ..observed };
         self.time = self.time.plus_s(self.step_s);
-        self.link.step(&mut self.state, &observed)
+        let (operation, suspects) = self.link.step_and_screen(&mut self.state, &observed);
+        self.suspects = suspects.len();
+        operation
     }
 
     fn sense(&mut self, mw: f64, sensors: CableSensors) -> Operation {

@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use ampstream_grid::{Record, Series};
+use ampstream_grid::{AnySeries, Record};
 
 use super::order::Ordered;
 use super::source::Source;
@@ -19,16 +19,16 @@ impl Case {
         path: &Path,
         take: impl FnMut(Record),
     ) -> Result<Vec<String>, Problems> {
-        self.read_apart(TableFile::at(path)?, Series::Ratings, false, take)
+        self.read_apart(TableFile::at(path)?, AnySeries::Ratings, false, take)
     }
 
     /// All of `weather` or of `weather_forecast`, whatever the state of the other series.
     pub fn weather(&self, is_forecast: bool) -> Result<Vec<Record>, Problems> {
         let mut records = Vec::new();
         if let Some(file) =
-            Folder::list(&self.folder)?.table(&Series::Weather.table(is_forecast))?
+            Folder::list(&self.folder)?.table(&AnySeries::Weather.table(is_forecast))?
         {
-            self.read_apart(file, Series::Weather, is_forecast, |record| records.push(record))?;
+            self.read_apart(file, AnySeries::Weather, is_forecast, |record| records.push(record))?;
         }
         Ok(records)
     }
@@ -36,14 +36,14 @@ impl Case {
     fn read_apart(
         &self,
         file: TableFile,
-        series: Series,
+        series: AnySeries,
         is_forecast: bool,
         mut take: impl FnMut(Record),
     ) -> Result<Vec<String>, Problems> {
         let (grid, zone) = (Arc::new(self.grid.clone()), self.calendar.zone().clone());
         let source = Source { file, series, is_forecast, grid, zone };
         let mut ordered = Ordered::open(&source, false)?;
-        ordered.by_ref().for_each(|row| take(row.record));
+        ordered.by_ref().for_each(|row| row.record.convert().into_iter().for_each(&mut take));
         ordered.rows.table.finish()
     }
 }

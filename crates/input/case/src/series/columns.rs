@@ -6,7 +6,7 @@
 use std::collections::HashMap;
 
 use ampstream_grid::description::Value;
-use ampstream_grid::{Quantity, Series};
+use ampstream_grid::{AnySeries, Quantity};
 
 use super::source::Source;
 use crate::names::{Names, resembling};
@@ -19,7 +19,7 @@ const SUSPECTS: usize = 20;
 /// The first asset's channel of each quantity that has a column, and that column.
 pub(super) fn quantity_columns(table: &mut Table, source: &Source) -> Vec<(u32, usize)> {
     let series = source.series;
-    let rates_lines = series == Series::Weather && !source.grid.lines.is_empty();
+    let rates_lines = series == AnySeries::Weather && !source.grid.lines.is_empty();
     let found = |(name, channel): (&&str, u32)| Some((channel, table.column(name)?));
     let channels: Vec<_> = series.quantities().iter().zip(0..).filter_map(found).collect();
     if channels.is_empty() {

@@ -1,8 +1,9 @@
 //! What can be found wrong with the series of a case whose grid or settings cannot be read.
 
+use std::num::NonZeroUsize;
 use std::path::Path;
 
-use ampstream_grid::{Series, description};
+use ampstream_grid::{AnySeries, description};
 
 use super::columns::reading;
 use crate::folder::Folder;
@@ -17,12 +18,17 @@ impl Case {
     /// grid or the time zone: their layout, times, numbers and the plausibility of the weather and
     /// of cable sensors.
     pub fn check(folder: &Path) -> Result<(Self, Survey), Problems> {
+        Self::check_all(folder).map(|(case, survey)| (case, survey.convert()))
+    }
+
+    /// The same, with the tables of all series in the survey.
+    pub fn check_all(folder: &Path) -> Result<(Self, Survey<AnySeries>), Problems> {
         let mut problems = match Self::open(folder) {
-            Ok(case) => return case.survey().map(|survey| (case, survey)),
+            Ok(case) => return case.survey_all(NonZeroUsize::MIN).map(|survey| (case, survey)),
             Err(problems) => problems,
         };
         let Ok(folder) = Folder::list(folder) else { return Err(problems) };
-        for series in Series::ALL {
+        for series in AnySeries::ALL {
             for (is_forecast, times) in [(false, &["time"][..]), (true, &["time", "issued"])] {
                 let file = folder.table(&series.table(is_forecast));
                 if let Some(file) = problems.absorb(file).flatten() {
@@ -34,7 +40,11 @@ impl Case {
     }
 }
 
-fn check_cells(file: &TableFile, series: Series, times: &[&'static str]) -> Result<(), Problems> {
+fn check_cells(
+    file: &TableFile,
+    series: AnySeries,
+    times: &[&'static str],
+) -> Result<(), Problems> {
     let description = series.description();
     let is_wide = matches!(description.layout, description::Layout::Wide { .. });
     let (fields, names) =

@@ -1,8 +1,9 @@
 //! All series tables as one stream.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
-use ampstream_grid::Record;
+use ampstream_grid::{AnySeries, Record, Series, SeriesSet};
 
 use super::order::Ordered;
 use super::source::Source;
@@ -13,19 +14,20 @@ use crate::{Case, Problems};
 ///
 /// A table gives one record for each issue and time that has readings, with its channels in order.
 /// An error means that a file has changed since the survey, and ends the stream.
-pub struct Records {
+pub struct Records<S = Series> {
     tables: Vec<Head>,
+    set: PhantomData<S>,
 }
 
 /// A table and its next record.
 struct Head {
     table: Ordered,
-    next: Option<Record>,
+    next: Option<Record<AnySeries>>,
 }
 
 impl Head {
     /// Takes the next record, and reads the one after it.
-    fn advance(&mut self) -> Result<Option<Record>, Problems> {
+    fn advance(&mut self) -> Result<Option<Record<AnySeries>>, Problems> {
         let following = self.table.next().map(|row| row.record);
         if let Some(row) = self.table.disorder {
             let cause = "is out of time order, which it was not when the file was checked";
@@ -36,14 +38,14 @@ impl Head {
     }
 }
 
-impl Records {
-    pub(crate) fn of(case: &Case, survey: &Survey) -> Result<Self, Problems> {
+impl<S: SeriesSet> Records<S> {
+    pub(crate) fn of(case: &Case, survey: &Survey<S>) -> Result<Self, Problems> {
         let grid = Arc::new(case.grid.clone());
         let mut tables = Vec::new();
         for table in &survey.tables {
             let source = Source {
                 file: table.file.clone(),
-                series: table.series,
+                series: table.series.into(),
                 is_forecast: table.is_forecast,
                 grid: Arc::clone(&grid),
                 zone: case.calendar.zone().clone(),
@@ -52,12 +54,12 @@ impl Records {
             head.advance()?;
             tables.push(head);
         }
-        Ok(Self { tables })
+        Ok(Self { tables, set: PhantomData })
     }
 }
 
-impl Iterator for Records {
-    type Item = Result<Record, Problems>;
+impl<S: SeriesSet> Iterator for Records<S> {
+    type Item = Result<Record<S>, Problems>;
 
     fn next(&mut self) -> Option<Self::Item> {
         let heads = self.tables.iter_mut().filter(|head| head.next.is_some());
@@ -65,6 +67,6 @@ impl Iterator for Records {
         if record.is_err() {
             self.tables.clear();
         }
-        record.transpose()
+        record.map(|record| record?.convert()).transpose()
     }
 }

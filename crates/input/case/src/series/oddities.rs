@@ -1,6 +1,6 @@
 //! What is odd about a station's whole record, though each of its readings can be true.
 
-use ampstream_grid::{Grid, HOUR_S, Quantity, Record, Time};
+use ampstream_grid::{AnySeries, Grid, HOUR_S, Quantity, Record, Time};
 
 use crate::problems::listed;
 
@@ -29,7 +29,7 @@ impl Oddities {
     }
 
     /// Takes the weather in time order.
-    pub fn observe(&mut self, record: &Record) {
+    pub fn observe(&mut self, record: &Record<AnySeries>) {
         let of_station = |&(a, _): &(u32, f64), &(b, _): &(u32, f64)| {
             Quantity::of_channel(a).0 == Quantity::of_channel(b).0
         };

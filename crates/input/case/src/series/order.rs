@@ -94,7 +94,7 @@ impl Iterator for Ordered {
 
 /// A whole table in memory, at twelve bytes a reading.
 struct Sorted {
-    series: ampstream_grid::Series,
+    series: ampstream_grid::AnySeries,
     is_forecast: bool,
     rows: vec::IntoIter<Stored>,
     channels: Vec<u32>,

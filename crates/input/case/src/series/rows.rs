@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_grid::description::{self, AssetKind};
-use ampstream_grid::{Grid, Record, Series, plausible};
+use ampstream_grid::{AnySeries, Grid, Record, plausible};
 use jiff::tz::TimeZone;
 
 use super::clock::Sequences;
@@ -17,7 +17,7 @@ use crate::table::{Candidates, Layout, Table};
 /// A record that has readings, and the row that it comes from.
 pub(super) struct Row {
     pub number: u64,
-    pub record: Record,
+    pub record: Record<AnySeries>,
 }
 
 /// A column of a long table that names assets.
@@ -33,7 +33,7 @@ pub(super) struct Rows {
     pub table: Table,
     /// How many rows have been read, with or without readings.
     pub count: u64,
-    series: Series,
+    series: AnySeries,
     grid: Arc<Grid>,
     zone: TimeZone,
     time: Option<usize>,
@@ -125,7 +125,7 @@ impl Rows {
         self.channels.iter().find(|&&(found, _)| found == channel).map(|&(_, column)| column)
     }
 
-    fn record(&mut self) -> Option<Record> {
+    fn record(&mut self) -> Option<Record<AnySeries>> {
         let time = self.candidates(self.time?);
         let issued = self.issued.map_or(Some(None), |column| self.candidates(column).map(Some));
         let asset = if self.keys.is_empty() { Some(0) } else { self.asset() };

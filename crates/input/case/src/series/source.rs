@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{Grid, Series};
+use ampstream_grid::{AnySeries, Grid};
 use jiff::tz::TimeZone;
 
 use crate::table::TableFile;
@@ -10,7 +10,7 @@ use crate::table::TableFile;
 /// A series table, and all that it takes to read it.
 pub(super) struct Source {
     pub file: TableFile,
-    pub series: Series,
+    pub series: AnySeries,
     pub is_forecast: bool,
     pub grid: Arc<Grid>,
     pub zone: TimeZone,

@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
-use ampstream_grid::{Calendar, Series, Time, TimeRange};
+use ampstream_grid::{AnySeries, Calendar, Series, SeriesSet, Time, TimeRange};
 
 use super::gaps::{self, Stretches};
 use super::oddities::Oddities;
@@ -18,18 +18,18 @@ use crate::table::TableFile;
 
 /// What the series tables of a case hold, all of which has been checked.
 #[derive(Clone, Debug)]
-pub struct Survey {
-    /// The tables that are present: observations first, each kind in the order of [`Series::ALL`].
-    pub tables: Vec<TableSurvey>,
+pub struct Survey<S = Series> {
+    /// The tables that are present: observations first, each kind in the order of [`AnySeries::ALL`].
+    pub tables: Vec<TableSurvey<S>>,
     /// What is allowed in them, but is probably not meant or will weaken the results.
     pub warnings: Vec<String>,
 }
 
 /// What one series table holds.
 #[derive(Clone, Debug)]
-pub struct TableSurvey {
+pub struct TableSurvey<S = Series> {
     /// The series that it belongs to.
-    pub series: Series,
+    pub series: S,
     /// Whether it holds forecasts of the series, not observations.
     pub is_forecast: bool,
     /// The name of its file.
@@ -51,14 +51,44 @@ pub struct TableSurvey {
     pub(super) stretches: Stretches,
 }
 
-impl TableSurvey {
+impl<S: SeriesSet> TableSurvey<S> {
+    fn convert<T: SeriesSet>(self) -> Option<TableSurvey<T>> {
+        let Self {
+            series,
+            is_forecast,
+            file_name,
+            rows,
+            span,
+            assets,
+            missing_share,
+            is_in_order,
+            has,
+            file,
+            stretches,
+        } = self;
+        let series = T::of(series.into())?;
+        Some(TableSurvey {
+            series,
+            is_forecast,
+            file_name,
+            rows,
+            span,
+            assets,
+            missing_share,
+            is_in_order,
+            has,
+            file,
+            stretches,
+        })
+    }
+
     /// Whether it holds observations of interval after interval.
     pub(crate) fn is_measured(&self) -> bool {
-        !self.is_forecast && self.series.is_periodic()
+        !self.is_forecast && self.series.into().is_periodic()
     }
 }
 
-impl Survey {
+impl<S: SeriesSet> Survey<S> {
     /// From the first interval that has an observation to the last. Outages do not stretch it.
     pub fn time_range(&self) -> Option<TimeRange> {
         self.tables
@@ -74,11 +104,19 @@ impl Survey {
         self.time_range()
     }
 
+    /// Without the tables of the series that another set lacks.
+    pub(crate) fn convert<T: SeriesSet>(self) -> Survey<T> {
+        let tables = self.tables.into_iter().filter_map(TableSurvey::convert).collect();
+        Survey { tables, warnings: self.warnings }
+    }
+}
+
+impl Survey<AnySeries> {
     pub(crate) fn of(case: &Case, threads: NonZeroUsize) -> Result<Self, Problems> {
         let folder = Folder::list(&case.folder)?;
         let grid = Arc::new(case.grid.clone());
-        let observed = Series::ALL.map(|series| (series, false));
-        let forecast = Series::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| (s, true));
+        let observed = AnySeries::ALL.map(|series| (series, false));
+        let forecast = AnySeries::ALL.into_iter().filter(|s| s.has_forecast()).map(|s| (s, true));
         let mut problems = Problems::default();
         let sources = observed.into_iter().chain(forecast).filter_map(|(series, is_forecast)| {
             let file = problems.absorb(folder.table(&series.table(is_forecast)))??;
@@ -133,14 +171,14 @@ fn survey(
     source: &Source,
     calendar: &Calendar,
     is_in_order: bool,
-) -> Result<(TableSurvey, Verdict), Problems> {
+) -> Result<(TableSurvey<AnySeries>, Verdict), Problems> {
     let mut ordered = Ordered::open(source, is_in_order)?;
     let mut range = None;
     let mut stretches = Stretches::new(source);
     // A slot is an interval of an observed series, or a time in an issue of a forecast.
     let mut last_slot: Vec<Option<Time>> = vec![None; source.series.channels(&source.grid)];
     let (mut records, mut filled) = (0u64, 0u64);
-    let is_weather = source.series == Series::Weather && !source.is_forecast;
+    let is_weather = source.series == AnySeries::Weather && !source.is_forecast;
     let mut oddities = Oddities::new(&source.grid);
     for Row { number, record } in ordered.by_ref() {
         if is_weather {

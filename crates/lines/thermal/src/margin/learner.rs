@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::{CarryOver, Grid, GridChange, HOUR_S, Observed, Time, Weather};
+use ampstream_grid::{CarryOver, Grid, GridChange, HOUR_S, Measurements, Time, Weather};
 use serde::{Deserialize, Serialize};
 
 use super::errors::{BEYOND_KM, air_cell, cell};
@@ -85,9 +85,9 @@ impl CarryOver for LearnerState {
 }
 
 impl Learner {
-    pub fn new(grid: &Grid, Rater { lines, settings, .. }: &Rater) -> Self {
-        let stations = Stations::new(grid, settings.station_reach_km);
-        let measures = |station: &usize| !grid.weather_model_stations.contains(station);
+    pub fn new(grid: &Grid, Rater { lines, settings, modelled, .. }: &Rater) -> Self {
+        let stations = Stations::new(grid, modelled, settings.station_reach_km);
+        let measures = |station: &usize| !modelled.contains(station);
         let site = |station: usize| {
             let place = grid.stations[station].position;
             let beyond = BEYOND_KM.map(|km| {
@@ -131,7 +131,7 @@ impl Learner {
         state: &mut LearnerState,
         rater: &Rater,
         margins: &Margins,
-        observed: &Observed,
+        observed: &Measurements,
     ) -> Vec<LeftOut> {
         let (interval, step_h) = (rater.calendar.interval(observed.time), rater.calendar.step_h());
         let previous = state.previous.take().filter(|previous| previous.end == interval.start);
@@ -212,7 +212,7 @@ impl Learner {
     ) -> [f64; 3] {
         let Span { assumed, .. } = self.span;
         let static_amps = self.span.amps(&assumed);
-        let floor_amps = if rater.settings.floor_at_static { static_amps } else { 0.0 };
+        let floor_amps = if rater.risk.floor_at_static { static_amps } else { 0.0 };
         let solar_wm2 = scene.sun().on(point.up, point.axis).map_or(0.0, |_| assumed.solar_wm2);
         let air_temp_c = estimate.conditions.air_temp_c;
         [

@@ -21,7 +21,7 @@ pub use self::errors::Errors;
 use self::errors::{Finding, air_cell, cell};
 pub(crate) use self::learner::{Learner, LearnerState};
 pub use self::left_out::{Exceedance, LeftOut, RatingKind};
-pub use self::risk::Risk;
+pub use self::risk::{Risk, RiskSettings};
 use self::scale::WINDS_MS;
 use crate::scene::Estimate;
 

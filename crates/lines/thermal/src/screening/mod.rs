@@ -6,7 +6,7 @@
 mod sensor;
 mod watch;
 
-use ampstream_grid::{Grid, Observed, Quantity, SensorFault, Series, Suspect, Weather};
+use ampstream_grid::{AnySeries, Grid, Measurements, Quantity, SensorFault, Suspect, Weather};
 
 use self::watch::Context;
 pub(crate) use self::watch::Watch;
@@ -24,14 +24,14 @@ const HIGH_SUN: f64 = 0.3;
 const BELIEVED_AGAIN: f64 = 0.6;
 
 /// Takes a suspect reading out of an interval, unless it has since been corrected.
-pub(crate) fn leave_out(suspect: &Suspect, observed: &mut Observed) {
+pub(crate) fn leave_out(suspect: &Suspect, observed: &mut Measurements) {
     let Suspect { series, channel, value, .. } = *suspect;
-    if series == Series::Ratings {
+    if series == AnySeries::Ratings {
         observed.ratings_mva[channel as usize].take_if(|mva| *mva == value);
-    } else if series == Series::Weather {
+    } else if series == AnySeries::Weather {
         let (station, quantity) = Quantity::of_channel(channel);
         if *reading(&mut observed.weather[station], quantity) == Some(value) {
-            for stations in observed.spells.iter_mut().chain([&mut observed.weather]) {
+            for stations in observed.spells.iter_mut().chain([&mut observed.observed.weather]) {
                 *reading(&mut stations[station], quantity) = None;
             }
         }
@@ -57,8 +57,7 @@ pub(crate) struct Screen {
 
 impl Screen {
     pub fn new(grid: &Grid, rater: &Rater) -> Self {
-        let measuring =
-            || (0..grid.stations.len()).filter(|it| !grid.weather_model_stations.contains(it));
+        let measuring = || (0..grid.stations.len()).filter(|it| !rater.modelled.contains(it));
         let neighbours = |station: usize| {
             let km = |other: usize| {
                 grid.stations[other].position.distance_km(grid.stations[station].position)
@@ -80,7 +79,7 @@ impl Screen {
         &self,
         watches: &mut Vec<Watch>,
         rater: &Rater,
-        observed: &Observed,
+        observed: &Measurements,
     ) -> Vec<Suspect> {
         watches.resize(observed.weather.len(), Watch::default());
         let mut suspects = Vec::new();
@@ -102,21 +101,25 @@ impl Screen {
             };
             let faults = watches[*station].check(weather, &context);
             suspects.extend(faults.map(|(quantity, value, fault)| {
-                Suspect::new(Series::Weather, *station, quantity.name(), value, fault)
+                Suspect::new(AnySeries::Weather, *station, quantity.name(), value, fault)
             }));
         }
         suspects
     }
 
     /// The measured ratings that their conductors cannot have. The lines of the last are `doubted`.
-    pub fn impossible_ratings(&self, doubted: &mut Vec<bool>, observed: &Observed) -> Vec<Suspect> {
+    pub fn impossible_ratings(
+        &self,
+        doubted: &mut Vec<bool>,
+        observed: &Measurements,
+    ) -> Vec<Suspect> {
         doubted.resize(self.greatest_mva.len(), false);
         let measured = observed.ratings_mva.iter().zip(&self.greatest_mva).zip(doubted).enumerate();
         let suspects = measured.filter_map(|(line, ((&mva, &greatest_mva), is_doubted))| {
             let (mva, share) = (mva?, if *is_doubted { BELIEVED_AGAIN } else { 1.0 });
             *is_doubted = mva > share * greatest_mva?;
             let fault = SensorFault::Impossible;
-            is_doubted.then(|| Suspect::new(Series::Ratings, line, "measured_mva", mva, fault))
+            is_doubted.then(|| Suspect::new(AnySeries::Ratings, line, "measured_mva", mva, fault))
         });
         suspects.collect()
     }

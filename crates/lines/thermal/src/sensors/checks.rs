@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ampstream_grid::{HOUR_S, LineSensor, SensorFault, Series, Suspect, Time, TimeRange};
+use ampstream_grid::{AnySeries, HOUR_S, LineSensor, SensorFault, Suspect, Time, TimeRange};
 use serde::{Deserialize, Serialize};
 
 use super::{Findings, Place, Reach, within};
@@ -98,7 +98,7 @@ impl Checks<'_> {
 
         let Some(Expected { coldest_c, likely_c, .. }) = expected else { return Verdict::Doubtful };
         let suspect = |fault| {
-            Suspect::new(Series::LineSensors, self.sensor.asset, "conductor_c", lowest_c, fault)
+            Suspect::new(AnySeries::LineSensors, self.sensor.asset, "conductor_c", lowest_c, fault)
         };
         let new = Run {
             conductor_c: last_c,

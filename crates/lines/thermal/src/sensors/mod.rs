@@ -10,8 +10,8 @@ mod stretch;
 use std::collections::BTreeMap;
 
 use ampstream_grid::{
-    CarryOver, Grid, GridChange, HOUR_S, LineSensor, Observed, SensorFault, Series, Suspect, Time,
-    TimeRange,
+    AnySeries, CarryOver, Grid, GridChange, HOUR_S, LineSensor, Measurements, SensorFault, Suspect,
+    Time, TimeRange,
 };
 use serde::{Deserialize, Serialize};
 
@@ -129,7 +129,7 @@ pub(crate) struct SensorsState {
 impl CarryOver for SensorsState {
     fn carry_over(&mut self, change: &GridChange) {
         LineSensor::carry(&mut self.past, change);
-        change.channels(Series::LineSensors).carry_keys(&mut self.runs);
+        change.channels(AnySeries::LineSensors).carry_keys(&mut self.runs);
         self.ceilings.carry_over(&change.unaltered_lines);
     }
 }
@@ -164,7 +164,7 @@ impl Sensors {
         state: &mut SensorsState,
         rater: &Rater,
         margins: &Margins,
-        observed: &Observed,
+        observed: &Measurements,
     ) -> Findings {
         let mut findings = Findings::default();
         let interval = rater.calendar.interval(observed.time);
@@ -184,7 +184,7 @@ impl Sensors {
         state: &mut SensorsState,
         rater: &Rater,
         margins: &Margins,
-        observed: &Observed,
+        observed: &Measurements,
         findings: &mut Findings,
     ) {
         let interval = rater.calendar.interval(observed.time);

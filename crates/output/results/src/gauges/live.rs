@@ -4,7 +4,7 @@ use std::collections::{BTreeSet, HashSet};
 use std::sync::Arc;
 
 use ampstream_grid::{Grid, Quantile, Ratings, Time};
-use ampstream_operators::{Engine, Issue, Results};
+use ampstream_operators::{Engine, EventResults, Issue};
 use ampstream_scores::Subject;
 
 use super::{Board, Gauge, Rows, show};
@@ -27,7 +27,7 @@ impl LiveGauges {
     }
 
     /// Sets the gauges that an event changes.
-    pub fn show(&mut self, results: &Results, board: &mut dyn Board) -> anyhow::Result<()> {
+    pub fn show(&mut self, results: &EventResults, board: &mut dyn Board) -> anyhow::Result<()> {
         let grid = &self.engine.grid;
         self.latest = results.issue.clone().or(self.latest.take());
         let ratings = results.rated.as_ref().map(|rated| &rated.ratings);
@@ -63,7 +63,12 @@ impl LiveGauges {
 }
 
 /// The lines that are loaded most, or without a dispatch those that gain least.
-fn most_loaded(grid: &Grid, ratings: &Ratings, results: &Results, most: usize) -> BTreeSet<usize> {
+fn most_loaded(
+    grid: &Grid,
+    ratings: &Ratings,
+    results: &EventResults,
+    most: usize,
+) -> BTreeSet<usize> {
     let operated = results.dispatches.iter().filter(|(policy, _)| !policy.is_hindsight());
     let latest: Vec<_> = operated.filter_map(|(_, intervals)| intervals.last()).collect();
     let concern = |line: usize| {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use ampstream_grid::{Grid, Time, TimeRange};
 use ampstream_margins::HourMargins;
-use ampstream_operators::{Engine, Issue, Results};
+use ampstream_operators::{Engine, EventResults, Issue};
 use ampstream_scores::Scores;
 use arrow_array::{ArrayRef, StringArray};
 
@@ -15,7 +15,7 @@ use super::columns::{numbers, singles, texts};
 pub(crate) struct Due<'a> {
     pub engine: &'a Engine,
     pub ids: &'a Ids,
-    pub results: &'a Results,
+    pub results: &'a EventResults,
     /// Only what lies in it gets rows.
     pub period: TimeRange,
     /// Whether every hour's forecasts get rows, and not just those of a gate closure.

@@ -1,7 +1,7 @@
 //! Every output: its table, its gauges and its topic.
 //!
 //! An output's columns and gauges are in a file of their own, and this one lists them all. No match
-//! here has a wildcard, and [`Results`] is taken apart without `..`, so a new table, topic or field
+//! here has a wildcard, and [`EventResults`] is taken apart without `..`, so a new table, topic or field
 //! does not compile until it has its place.
 
 mod cables;
@@ -18,7 +18,7 @@ mod scores;
 mod thermal_risk;
 
 use ampstream_grid::Quantile;
-use ampstream_operators::{Engine, Options, Results};
+use ampstream_operators::{Engine, EventResults, Options};
 use ampstream_stream::{self as stream, Message, Output};
 use strum::{EnumCount, IntoStaticStr, VariantArray};
 
@@ -84,7 +84,7 @@ impl Table {
 
     /// The rows that are due at one event. Even an empty batch makes the table exist.
     pub(crate) fn rows(self, due: &Due<'_>) -> Batches {
-        let Results {
+        let EventResults {
             rated,
             emergencies,
             series,
@@ -155,10 +155,10 @@ impl Table {
 pub fn send_messages(
     topic: Output,
     Engine { grid, rater, .. }: &Engine,
-    results: &Results,
+    results: &EventResults,
     send: impl FnMut(Message) -> anyhow::Result<()>,
 ) -> anyhow::Result<()> {
-    let Results {
+    let EventResults {
         rated,
         emergencies,
         issue,

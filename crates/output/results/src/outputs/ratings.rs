@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 
 use ampstream_grid::{Ratings, Source, Time};
-use ampstream_operators::Rated;
+use ampstream_operators::Issued;
 
 use super::Due;
 use super::columns::{Batches, batch, numbers, texts, times};
 use crate::gauges::{Board, Gauge, Gauges, Rows};
 use crate::{Row, Table};
 
-pub fn rows(due: &Due<'_>, rated: Option<&Rated>) -> Batches {
-    let rows = |rated: &Rated| {
+pub fn rows(due: &Due<'_>, rated: Option<&Issued>) -> Batches {
+    let rows = |rated: &Issued| {
         let Ratings { time, lines } = &rated.ratings;
         batch([
             ("time", times(*time, lines.len())),

@@ -2,7 +2,7 @@
 
 use ampstream_grid::{Suspect, Time};
 use ampstream_offshore::Exports;
-use ampstream_operators::Rated;
+use ampstream_operators::Issued;
 use ampstream_thermal::{Exceedance, RatingKind};
 
 use super::Due;
@@ -10,8 +10,8 @@ use super::columns::{Batches, batch, numbers, texts, times};
 use crate::gauges::{Board, Gauge, Gauges, Rows};
 use crate::{Row, Table};
 
-pub fn rows(due: &Due<'_>, rated: Option<&Rated>) -> Batches {
-    let rows = |rated: &Rated| {
+pub fn rows(due: &Due<'_>, rated: Option<&Issued>) -> Batches {
+    let rows = |rated: &Issued| {
         let of = |kind| Some((kind, Exceedance::of(kind, &rated.assessment.rolling)?));
         let kinds: Vec<_> = RatingKind::all().map(of).collect::<Option<_>>()?;
         let worst = || kinds.iter().map(|(_, it)| it.worst);
@@ -32,7 +32,7 @@ pub fn rows(due: &Due<'_>, rated: Option<&Rated>) -> Batches {
         .collect()
 }
 
-pub fn suspects(due: &Due<'_>, rated: Option<&Rated>, exports: Option<&Exports>) -> Batches {
+pub fn suspects(due: &Due<'_>, rated: Option<&Issued>, exports: Option<&Exports>) -> Batches {
     let grid = &due.engine.grid;
     let rows = |(time, suspects): (Time, &Vec<Suspect>)| {
         batch([
@@ -45,8 +45,8 @@ pub fn suspects(due: &Due<'_>, rated: Option<&Rated>, exports: Option<&Exports>)
         ])
     };
     let of_lines = rated.map(|rated| (rated.ratings.time, &rated.assessment.suspects));
-    let of_cables = exports.into_iter().flat_map(|exports| &exports.operations);
-    (of_lines.into_iter().chain(of_cables.map(|it| (it.time, &it.suspects))))
+    let of_cables = exports.and_then(|it| Some((it.operations.first()?.time, &it.suspects)));
+    (of_lines.into_iter().chain(of_cables))
         .filter(|(time, suspects)| due.period.contains(*time) && !suspects.is_empty())
         .map(rows)
         .collect()

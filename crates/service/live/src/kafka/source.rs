@@ -8,7 +8,8 @@ use std::mem::ManuallyDrop;
 use std::sync::Arc;
 use std::time::{Duration, SystemTime};
 
-use ampstream_stream::{Input, Intake, PartitionId};
+use ampstream_grid::AnySeries;
+use ampstream_stream::{AnyIntake, AnyPartition, Input};
 use anyhow::Context;
 use rdkafka::consumer::base_consumer::PartitionQueue;
 use rdkafka::consumer::{BaseConsumer, Consumer};
@@ -25,7 +26,7 @@ pub struct Source<'a> {
     connection: &'a Connection,
     /// Closing a consumer waits for the broker, and there is no group to leave or offset to commit.
     consumer: ManuallyDrop<Arc<BaseConsumer<Log>>>,
-    queues: BTreeMap<PartitionId, PartitionQueue<Log>>,
+    queues: BTreeMap<AnyPartition, PartitionQueue<Log>>,
     paused: bool,
 }
 
@@ -54,12 +55,16 @@ impl<'a> Source<'a> {
         })
     }
 
-    pub fn partitions(&self) -> Vec<PartitionId> {
+    pub fn partitions(&self) -> Vec<AnyPartition> {
         self.queues.keys().copied().collect()
     }
 
     /// Starts on those partitions that it does not read yet. A message unparks the calling thread.
-    pub fn follow(&mut self, partitions: &[PartitionId], intake: &Intake) -> anyhow::Result<()> {
+    pub fn follow(
+        &mut self,
+        partitions: &[AnyPartition],
+        intake: &AnyIntake,
+    ) -> anyhow::Result<()> {
         self.set_paused(false)?;
         let mut new = TopicPartitionList::new();
         for &id in partitions {
@@ -87,8 +92,8 @@ impl<'a> Source<'a> {
     /// and readings of each message, and says whether there were any.
     pub fn read(
         &self,
-        intake: &mut Intake,
-        mut count: impl FnMut(Input, usize),
+        intake: &mut AnyIntake,
+        mut count: impl FnMut(Input<AnySeries>, usize),
     ) -> anyhow::Result<bool> {
         let mut any = false;
         for (&id, queue) in &self.queues {
@@ -130,7 +135,7 @@ impl<'a> Source<'a> {
     }
 
     /// Tells the intake of offsets that held no message, such as the markers of transactions.
-    pub fn skip_markers(&self, intake: &mut Intake) -> anyhow::Result<()> {
+    pub fn skip_markers(&self, intake: &mut AnyIntake) -> anyhow::Result<()> {
         let positions = self.consumer.position()?;
         for &id in self.queues.keys() {
             let position = positions.find_partition(&self.connection.topic(id.input), id.number);

@@ -5,7 +5,8 @@ use std::pin::pin;
 use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
-use ampstream_stream::{Input, Output, PartitionId};
+use ampstream_grid::AnySeries;
+use ampstream_stream::{AnyPartition, Input, Output};
 use anyhow::{Context as _, bail};
 use rdkafka::admin::{AdminClient, AdminOptions, NewTopic, TopicReplication};
 use rdkafka::consumer::{BaseConsumer, Consumer};
@@ -30,8 +31,8 @@ impl<'a> Topics<'a> {
     }
 
     /// The partitions of the input topics. First creates those topics and `outputs`, where missing.
-    pub fn prepare(&self, outputs: &[Output]) -> anyhow::Result<Vec<PartitionId>> {
-        let inputs = Input::all().map(|input| self.connection.topic(input));
+    pub fn prepare(&self, outputs: &[Output]) -> anyhow::Result<Vec<AnyPartition>> {
+        let inputs = Input::<AnySeries>::every().map(|input| self.connection.topic(input));
         let names: Vec<_> =
             inputs.chain(outputs.iter().map(|output| self.connection.topic(output))).collect();
         let mut counts = self.partition_counts()?;
@@ -47,18 +48,18 @@ impl<'a> Topics<'a> {
         let partitions = |name: &str| counts[name];
         let of = |input| {
             (0..partitions(&self.connection.topic(input)))
-                .map(move |number| PartitionId { input, number })
+                .map(move |number| AnyPartition { input, number })
         };
-        Ok(Input::all().flat_map(of).collect())
+        Ok(Input::<AnySeries>::every().flat_map(of).collect())
     }
 
     /// The offset that the next message of each partition will get.
-    pub fn end_offsets(&self, partitions: &[PartitionId]) -> anyhow::Result<Vec<i64>> {
+    pub fn end_offsets(&self, partitions: &[AnyPartition]) -> anyhow::Result<Vec<i64>> {
         self.offsets(partitions, Offset::End)
     }
 
     /// The offset of the oldest message that each partition still has.
-    pub fn start_offsets(&self, partitions: &[PartitionId]) -> anyhow::Result<Vec<i64>> {
+    pub fn start_offsets(&self, partitions: &[AnyPartition]) -> anyhow::Result<Vec<i64>> {
         self.offsets(partitions, Offset::Beginning)
     }
 
@@ -68,13 +69,13 @@ impl<'a> Topics<'a> {
         Ok(topics.map(|topic| (topic.name().to_owned(), topic.partitions().len() as i32)).collect())
     }
 
-    fn offsets(&self, partitions: &[PartitionId], which: Offset) -> anyhow::Result<Vec<i64>> {
+    fn offsets(&self, partitions: &[AnyPartition], which: Offset) -> anyhow::Result<Vec<i64>> {
         let mut question = TopicPartitionList::new();
         for id in partitions {
             question.add_partition_offset(&self.connection.topic(id.input), id.number, which)?;
         }
         let answer = self.ask(|client| client.offsets_for_times(question, PATIENCE))?;
-        let offset = |id: &PartitionId| match answer
+        let offset = |id: &AnyPartition| match answer
             .find_partition(&self.connection.topic(id.input), id.number)?
             .offset()
         {
@@ -129,7 +130,7 @@ impl<'a> Topics<'a> {
     pub fn wait_until_prepared(
         &self,
         give_up: impl Fn() -> bool,
-    ) -> anyhow::Result<Vec<PartitionId>> {
+    ) -> anyhow::Result<Vec<AnyPartition>> {
         loop {
             match self.prepare(&[]) {
                 Ok(partitions) => return Ok(partitions),

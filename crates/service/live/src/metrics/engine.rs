@@ -2,8 +2,8 @@
 
 use std::time::{Duration, SystemTime};
 
-use ampstream_grid::{Event, Time};
-use ampstream_operators::Results;
+use ampstream_grid::{AnySeries, Event, Time};
+use ampstream_operators::EventResults;
 use ampstream_stream::output::{DeadLetter, Reason};
 use ampstream_stream::{AlertKind, Alerts, Input};
 use prometheus::{GaugeVec, HistogramVec, IntCounterVec, Result};
@@ -88,7 +88,7 @@ impl EngineMetrics {
         };
         // A counter must be seen at zero, or its first rise is lost on `increase`.
         metrics.revisions.with_label_values(NO_LABELS);
-        for topic in Input::all().map(|input| input.to_string()) {
+        for topic in Input::<AnySeries>::every().map(|input| input.to_string()) {
             for reason in Reason::ALL {
                 metrics.dead_letters.with_label_values(&[&topic, &reason.name()]);
             }
@@ -97,7 +97,7 @@ impl EngineMetrics {
         Ok(metrics)
     }
 
-    pub(super) fn observe(&self, results: &Results) {
+    pub(super) fn observe(&self, results: &EventResults) {
         if let Event::Close { interval, .. } = results.event {
             self.reached(interval.end);
         }
@@ -124,11 +124,11 @@ impl EngineMetrics {
         set(&self.broker_up, NO_LABELS, Some(f64::from(reached)));
     }
 
-    pub fn unread(&self, input: Input, messages: i64) {
+    pub fn unread(&self, input: Input<AnySeries>, messages: i64) {
         set(&self.unread, &[&input.to_string()], Some(messages as f64));
     }
 
-    pub fn read(&self, input: Input, readings: usize) {
+    pub fn read(&self, input: Input<AnySeries>, readings: usize) {
         self.readings.with_label_values(&[input.to_string()]).inc_by(readings as u64);
     }
 

@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use ampstream_grid::Time;
-use ampstream_operators::{Engine, Results};
+use ampstream_operators::{Engine, EventResults};
 use ampstream_results::gauges::{self, Board, Gauge, LiveGauges};
 use prometheus::core::Collector;
 use prometheus::{GaugeVec, HistogramOpts, HistogramVec, IntCounterVec, Opts, Registry, Result};
@@ -29,7 +29,7 @@ impl Metrics {
         Ok(Self { registry, engine, gauges, registered })
     }
 
-    pub fn observe(&mut self, results: &Results) -> anyhow::Result<()> {
+    pub fn observe(&mut self, results: &EventResults) -> anyhow::Result<()> {
         self.engine.observe(results);
         self.gauges.show(results, &mut self.registered)
     }

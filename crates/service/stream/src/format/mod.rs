@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use ampstream_grid::description::{Description, Layout, MOST_FIELDS, MOST_KINDS, Value};
-use ampstream_grid::{Series, Time};
+use ampstream_grid::{AnySeries, Time};
 use serde::ser::SerializeMap;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -61,7 +61,7 @@ pub(crate) struct Content<'a> {
 pub(crate) struct Id<'a>(#[serde(borrow)] pub Cow<'a, str>);
 
 impl Format {
-    pub fn of(series: Series) -> Self {
+    pub fn of(series: AnySeries) -> Self {
         let description = series.description();
         let Description { assets, fields, .. } = description;
         let required = |name: &str, role| Member { name: name.into(), role, is_required: true };

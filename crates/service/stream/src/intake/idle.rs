@@ -5,8 +5,8 @@ use std::time::{Duration, SystemTime};
 
 use ampstream_grid::Time;
 
-use super::{Intake, wall};
-use crate::PartitionId;
+use super::{AnyIntake, wall};
+use crate::AnyPartition;
 
 /// Clients back off for up to ten seconds between attempts to reconnect. With the default
 /// patience, this outlasts that.
@@ -20,9 +20,9 @@ pub(super) struct Idleness {
     /// When the broker was last found again, or the stream reached the present.
     connected: SystemTime,
     last_move: SystemTime,
-    moves: BTreeMap<PartitionId, SystemTime>,
+    moves: BTreeMap<AnyPartition, SystemTime>,
     /// The time to excuse a partition until, and the offset that it must be read to first.
-    excuses: BTreeMap<PartitionId, (Time, i64)>,
+    excuses: BTreeMap<AnyPartition, (Time, i64)>,
 }
 
 impl Idleness {
@@ -44,7 +44,7 @@ impl Idleness {
     }
 
     /// When a stream wakes from silence, its senders are not all equally quick.
-    pub fn moved(&mut self, id: PartitionId, now: SystemTime) {
+    pub fn moved(&mut self, id: AnyPartition, now: SystemTime) {
         if self.has_lasted(self.last_move, now) {
             self.since = now;
         }
@@ -52,7 +52,7 @@ impl Idleness {
         self.moves.insert(id, now);
     }
 
-    fn is_idle(&self, id: PartitionId, now: SystemTime) -> bool {
+    fn is_idle(&self, id: AnyPartition, now: SystemTime) -> bool {
         self.has_lasted(self.moves.get(&id).map_or(self.since, |&moved| moved.max(self.since)), now)
     }
 
@@ -67,13 +67,13 @@ impl Idleness {
     }
 }
 
-impl Intake {
+impl AnyIntake {
     /// Excuses the partitions that hold up the next event for no good reason, and says whether
     /// there were any. `end_offsets` asks the broker where they end now.
     pub fn excuse_stragglers<E>(
         &mut self,
         now: SystemTime,
-        end_offsets: impl FnOnce(&[PartitionId]) -> Result<Vec<i64>, E>,
+        end_offsets: impl FnOnce(&[AnyPartition]) -> Result<Vec<i64>, E>,
     ) -> Result<bool, E> {
         let (stragglers, times): (Vec<_>, Vec<_>) = self.stragglers(now).unzip();
         if !stragglers.is_empty() {
@@ -98,7 +98,7 @@ impl Intake {
     }
 
     /// Each partition that could be excused beyond the next event, and until when.
-    fn stragglers(&self, now: SystemTime) -> impl Iterator<Item = (PartitionId, Time)> {
+    fn stragglers(&self, now: SystemTime) -> impl Iterator<Item = (AnyPartition, Time)> {
         let lateness_s = self.timing.lateness_s;
         let by_clock = (self.state.live && self.idleness.senders_are_back(now))
             .then(|| wall(now).plus_s(-lateness_s));

@@ -6,19 +6,23 @@
 //! confirmed since then that there is nothing more to read.
 
 mod idle;
+mod released;
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeMap;
 use std::time::{Duration, SystemTime};
 
-use ampstream_grid::{Calendar, CarryOver, Event, GridChange, HOUR_S, Tick, Time, TimeRange};
+use ampstream_grid::{
+    AnySeries, Calendar, CarryOver, Event, GridChange, HOUR_S, Tick, Time, TimeRange,
+};
 use serde::{Deserialize, Serialize};
 
 use self::idle::Idleness;
+pub use self::released::Intake;
 use crate::dead_letter::{DeadLetter, Fault, Reason};
 use crate::partition::{Arrival, Partition};
-use crate::{Decoded, Decoder, PartitionId};
+use crate::{AnyPartition, Decoded, Decoder};
 
 /// A partition is read at most this far beyond the next event. The rest waits in the broker.
 const READ_AHEAD_H: i64 = 6;
@@ -45,7 +49,7 @@ pub struct Timing {
 /// What an [`Intake`] must remember over a restart.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct IntakeState {
-    partitions: BTreeMap<PartitionId, Partition>,
+    partitions: BTreeMap<AnyPartition, Partition>,
     waiting: Vec<Arrival>,
     waiting_readings: usize,
     /// The intervals closed so far. Until the stream's first hour is known, there is none.
@@ -83,7 +87,8 @@ impl CarryOver for IntakeState {
 }
 
 /// Turns the messages of many partitions into ticks and dead letters.
-pub struct Intake {
+#[doc(hidden)]
+pub struct AnyIntake {
     decoder: Decoder,
     calendar: Calendar,
     timing: Timing,
@@ -92,7 +97,7 @@ pub struct Intake {
     dead_letters: Vec<DeadLetter>,
 }
 
-impl Intake {
+impl AnyIntake {
     /// Carries on from `state`.
     pub fn new(decoder: Decoder, calendar: Calendar, timing: Timing, state: IntakeState) -> Self {
         Self {
@@ -111,7 +116,7 @@ impl Intake {
     }
 
     /// Names the partitions that exist. From now on, events wait for these and no others.
-    pub fn follow(&mut self, partitions: &[PartitionId], now: SystemTime) {
+    pub fn follow(&mut self, partitions: &[AnyPartition], now: SystemTime) {
         self.state.partitions.retain(|id, _| partitions.contains(id));
         for &id in partitions {
             self.state.partitions.entry(id).or_default();
@@ -120,18 +125,18 @@ impl Intake {
     }
 
     /// Where to go on reading a partition, unless from its start.
-    pub fn next_offset(&self, id: PartitionId) -> Option<i64> {
+    pub fn next_offset(&self, id: AnyPartition) -> Option<i64> {
         self.state.partitions.get(&id)?.next_offset
     }
 
     /// Notes that a partition has been read up to `offset`, beyond its last message.
-    pub fn skip_to(&mut self, id: PartitionId, offset: i64) {
+    pub fn skip_to(&mut self, id: AnyPartition, offset: i64) {
         let partition = self.partition(id);
         partition.next_offset = partition.next_offset.max(Some(offset));
     }
 
     /// Whether to read more of a partition now.
-    pub fn wants(&self, id: PartitionId) -> bool {
+    pub fn wants(&self, id: AnyPartition) -> bool {
         let progress = self
             .state
             .partitions
@@ -143,7 +148,13 @@ impl Intake {
     }
 
     /// Takes in a message, and returns the number of readings that were decoded from it.
-    pub fn receive(&mut self, id: PartitionId, offset: i64, json: &[u8], now: SystemTime) -> usize {
+    pub fn receive(
+        &mut self,
+        id: AnyPartition,
+        offset: i64,
+        json: &[u8],
+        now: SystemTime,
+    ) -> usize {
         self.partition(id).next_offset = Some(offset + 1);
         let before = self.position(id);
         let outcome = self.decoder.decode(id.input, json).and_then(|decoded| match decoded {
@@ -168,7 +179,7 @@ impl Intake {
     }
 
     /// The next tick, if it is due. The interval that reaches `until` is marked as the last.
-    pub fn next_tick(&mut self, until: Option<Time>, now: SystemTime) -> Option<Tick> {
+    pub fn next_tick(&mut self, until: Option<Time>, now: SystemTime) -> Option<Tick<AnySeries>> {
         if self.state.closed.is_none() {
             self.start(now);
         }
@@ -197,7 +208,7 @@ impl Intake {
     }
 
     /// The partitions that once had observations, and have had none in the hour before `end`.
-    pub fn silent_partitions(&self, end: Time) -> impl Iterator<Item = PartitionId> {
+    pub fn silent_partitions(&self, end: Time) -> impl Iterator<Item = AnyPartition> {
         let silent = move |partition: &Partition| {
             partition.reached.is_some_and(|reached| reached < end.plus_hours(-1))
                 && partition.promised < Some(end)
@@ -228,7 +239,7 @@ impl Intake {
     }
 
     /// The partitions that may still bring something from `time` or before.
-    fn behind(&self, time: Time) -> impl Iterator<Item = PartitionId> {
+    fn behind(&self, time: Time) -> impl Iterator<Item = AnyPartition> {
         let behind = move |partition: &Partition| {
             partition.progress(self.timing.lateness_s).max(partition.excused) <= Some(time)
         };
@@ -244,17 +255,17 @@ impl Intake {
         self.timing.lateness_s + HOUR_S
     }
 
-    fn partition(&mut self, id: PartitionId) -> &mut Partition {
+    fn partition(&mut self, id: AnyPartition) -> &mut Partition {
         self.state.partitions.entry(id).or_default()
     }
 
     /// Changes when a partition moves in event time.
-    fn position(&mut self, id: PartitionId) -> [Option<Time>; 3] {
+    fn position(&mut self, id: AnyPartition) -> [Option<Time>; 3] {
         let partition = self.partition(id);
         [partition.reached, partition.promised, partition.held_times().last().copied()]
     }
 
-    fn promise(&mut self, id: PartitionId, time: Time, now: SystemTime) -> Result<(), Fault> {
+    fn promise(&mut self, id: AnyPartition, time: Time, now: SystemTime) -> Result<(), Fault> {
         check_against_wall_clock(time, now)?;
         let partition = self.partition(id);
         partition.promised = partition.promised.max(Some(time));
@@ -319,7 +330,7 @@ impl Intake {
     }
 
     /// Accepts the held records that are no jump any more, now that `time` is reached.
-    fn release(&mut self, id: PartitionId, time: Time, now: SystemTime) {
+    fn release(&mut self, id: AnyPartition, time: Time, now: SystemTime) {
         let believed = time.plus_s(self.trust_s());
         for arrival in self.partition(id).release(believed) {
             self.accept(arrival, now);
@@ -338,7 +349,7 @@ impl Intake {
     }
 
     /// The partition has gone on from `expected`, so its held records did not move its time.
-    fn dismiss_strays(&mut self, id: PartitionId, expected: Time) {
+    fn dismiss_strays(&mut self, id: AnyPartition, expected: Time) {
         for stray in self.partition(id).release(Time::PLAUSIBLE.end) {
             let made = stray.record.made();
             if made <= expected.plus_hours(MAX_AHEAD_H) || !id.input.series.is_periodic() {

@@ -12,19 +12,19 @@ const YEAR_MIN: i64 = 365 * 24 * 60;
 
 /// Two partitions of load, with ten minutes of lateness and five seconds of patience.
 struct Stream {
-    intake: Intake,
+    intake: AnyIntake,
     now: SystemTime,
     /// Where each partition ends in the broker.
     ends: [i64; 2],
-    ticks: Vec<Tick>,
+    ticks: Vec<Tick<AnySeries>>,
 }
 
 fn minute(minutes: i64) -> Time {
     START.plus_s(60 * minutes)
 }
 
-fn id(number: usize) -> PartitionId {
-    PartitionId { input: LOAD, number: number as i32 }
+fn id(number: usize) -> AnyPartition {
+    AnyPartition { input: LOAD, number: number as i32 }
 }
 
 impl Stream {
@@ -42,10 +42,10 @@ impl Stream {
         Self::at_wall_minute(5 * YEAR_MIN)
     }
 
-    fn intake(state: IntakeState, now: SystemTime) -> Intake {
+    fn intake(state: IntakeState, now: SystemTime) -> AnyIntake {
         let timing = Timing { lateness_s: 600, revision_window_h: 3, idle: Duration::from_secs(5) };
         let mut intake =
-            Intake::new(Decoder::new(grid()), Calendar::new("UTC", 60).unwrap(), timing, state);
+            AnyIntake::new(Decoder::new(grid()), Calendar::new("UTC", 60).unwrap(), timing, state);
         intake.follow(&[id(0), id(1)], now);
         intake
     }
@@ -79,7 +79,7 @@ impl Stream {
         self.now += Duration::from_secs(seconds);
         loop {
             self.ticks.extend(std::iter::from_fn(|| self.intake.next_tick(None, self.now)));
-            let ends = |ids: &[PartitionId]| {
+            let ends = |ids: &[AnyPartition]| {
                 Ok::<_, Infallible>(ids.iter().map(|id| self.ends[id.number as usize]).collect())
             };
             if self.intake.excuse_stragglers(self.now, ends) == Ok(false) {
@@ -242,8 +242,8 @@ fn after_downtime_senders_get_time_and_strays_still_move_nothing() {
 fn no_outage_is_too_late_or_a_stray() {
     let mut stream = Stream::historical();
     stream.send_both([0, 20, 40, 60, 80]);
-    let series = ampstream_grid::Series::Outages;
-    let outages = PartitionId { input: crate::Input { series, forecast: false }, number: 0 };
+    let series = AnySeries::Outages;
+    let outages = AnyPartition { input: crate::Input { series, forecast: false }, number: 0 };
     for (offset, days) in [(0, 4), (1, -30)] {
         let record =
             Record { series, issued: None, time: minute(days * 1440), values: vec![(0, 0.0)] };

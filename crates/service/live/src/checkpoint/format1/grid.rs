@@ -60,11 +60,13 @@ shapes! {
     pub(super) struct Record {
         series: Series, issued: Option<Time>, time: Time, values: Vec<(u32, f64)>,
     }
-    pub(super) struct Observed {
+    struct Observed {
         time: Time, weather: Vec<Weather>, ratings_mva: Vec<Option<f64>>, load_mw: Vec<Option<f64>>,
         renewables_mw: Vec<Option<f64>>, farm_power_mw: Vec<Option<f64>>,
-        cable_sensors: Vec<CableSensors>, outages: Outages, spells: super::NewList,
-        line_sensors: super::NewList,
+        cable_sensors: Vec<CableSensors>, outages: Outages,
+    }
+    pub(super) struct Measurements {
+        observed: Observed, spells: super::NewList, line_sensors: super::NewList,
     }
     struct Weather {
         air_temp_c: Option<f64>, wind_speed_ms: Option<f64>, wind_from_deg: Option<f64>,

@@ -6,8 +6,8 @@ use serde::{Deserialize, Serialize, Serializer};
 
 use super::Map;
 use super::grid::{
-    Basis, Injections, Observed, OutagePlan, Point, RatingForecast, Ratings, Record, Series, Time,
-    TimeRange,
+    Basis, Injections, Measurements, OutagePlan, Point, RatingForecast, Ratings, Record, Series,
+    Time, TimeRange,
 };
 
 /// They are read in the order of the series, and written by their names.
@@ -40,7 +40,7 @@ type Features = [f64; 5];
 
 shapes! {
     pub(super) struct Intervals {
-        readings: Map<Time, Readings>, embargoed: Vec<Record>, touched: Map<Time, Observed>,
+        readings: Map<Time, Readings>, embargoed: Vec<Record>, touched: Map<Time, Measurements>,
         switchings: Switchings, closed: Option<TimeRange>, planned_until: Option<Time>,
     }
     struct Switchings {
