@@ -41,9 +41,11 @@ def test_one_set_of_defaults_suits_both_networks(data, tmp_path, name, most_risk
     assert measured["issued"]["worst_exceedance"] > measured["issued"]["exceedance"]
 
 
-def test_three_spans_share_the_risk_that_the_case_states(netherlands, tmp_path):
-    rows = at_hidden_stations(netherlands, tmp_path, folds=[0], rating="risk = 0.05", spans=3)
-    assert 0.01 < risk_and_share(rows)[0] <= 0.075
+@pytest.mark.parametrize(("risk", "spans"), [(0.01, 3), (0.05, 3), (0.05, 1)])
+def test_a_line_has_the_risk_that_the_case_states(netherlands, tmp_path, risk, spans):
+    rating = f"risk = {risk}"
+    rows = at_hidden_stations(netherlands, tmp_path, folds=[0], rating=rating, spans=spans)
+    assert risk / 5 < risk_and_share(rows)[0] <= 1.5 * risk
 
 
 def test_the_points_of_a_weather_model_teach_nothing(netherlands, tmp_path):

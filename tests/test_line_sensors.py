@@ -83,6 +83,19 @@ def test_a_temperature_that_the_current_rules_out_is_not_believed(unsensed, tmp_
     assert result.summary["thermal_risk"]["suspect_readings"] == {"line_sensors": {"A": STEPS}}
 
 
+def test_a_spike_that_the_next_reading_takes_back_is_left_out(tmp_path):
+    readings, _ = sensed(800, wind_ms=3.0)
+    spiked = readings.assign(conductor_c=readings.conductor_c.mask(readings.index == 14, 199.0))
+    sound, doubted = (
+        replay(one_span(tmp_path / name, WEATHER, line_sensors=rows), tmp_path / name / "out")
+        for name, rows in [("sound", readings.drop(14)), ("doubted", spiked)]
+    )
+    assert doubted.table("ratings").mva.tolist() == pytest.approx(
+        sound.table("ratings").mva.tolist()
+    )
+    assert doubted.table("suspect_readings")[["value", "fault"]].values.tolist() == [[199, "spike"]]
+
+
 def test_a_failed_probe_is_caught_without_a_current(unsensed, tmp_path):
     readings = WEATHER[["time"]].assign(line="L", conductor_c=-40.0)
     result = run(tmp_path, readings, "--issue-ratings")

@@ -10,6 +10,12 @@ pub(super) const BEYOND_KM: [f64; 3] = [super::OWN_KM, 50.0, 120.0];
 /// The steps in which a measured rating's fall from one interval to the next is counted.
 const SHARES: usize = 100;
 
+/// A network of the prior speaks for a wind and a distance once it has had so many hours of them.
+const FEWEST_PRIOR_H: f64 = 100.0;
+
+/// Finds the level at a risk among counts by level.
+pub(super) type Rank = fn(&[f32], f64) -> Option<Finding>;
+
 /// Counts of errors, in station-hours.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Errors {
@@ -70,14 +76,14 @@ impl Errors {
     }
 
     /// At a span that has a station of its own.
-    pub(super) fn at_own(&self, cell: usize, risk: f64) -> Option<Finding> {
-        quantile(&self.rings[0].counts[cell], risk)
+    pub(super) fn at_own(&self, cell: usize, risk: f64, rank: Rank) -> Option<Finding> {
+        rank(&self.rings[0].counts[cell], risk)
     }
 
     /// By the distance to the stations, nearest first.
-    pub(super) fn by_distance(&self, cell: usize, risk: f64) -> ByDistance {
+    pub(super) fn by_distance(&self, cell: usize, risk: f64, rank: Rank) -> ByDistance {
         let finding =
-            |ring: &Ring| Some((ring.km_hours / ring.hours, quantile(&ring.counts[cell], risk)?));
+            |ring: &Ring| Some((ring.km_hours / ring.hours, rank(&ring.counts[cell], risk)?));
         let mut found: Vec<_> = self.rings[1..].iter().filter_map(finding).collect();
         found.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (km, findings) = found.into_iter().unzip();
@@ -126,7 +132,7 @@ pub(super) fn cell(horizon: Horizon, wind_class: usize) -> usize {
 }
 
 /// The rank is that of conformal prediction, so there is none from under 1 ÷ `risk` hours.
-fn quantile(counts: &[f32], risk: f64) -> Option<Finding> {
+pub(super) fn quantile(counts: &[f32], risk: f64) -> Option<Finding> {
     let total_h: f64 = counts.iter().copied().map(f64::from).sum();
     let evidence_h = Some(risk * (total_h + 1.0) - 1.0).filter(|&hours| hours > 0.0)?;
     let mut left_h = evidence_h;
@@ -137,6 +143,15 @@ fn quantile(counts: &[f32], risk: f64) -> Option<Finding> {
         left_h -= hours;
     }
     None
+}
+
+/// The same, but whether there is one does not depend on the risk: a smaller risk than the hours can
+/// show gets the worst of them. Otherwise a network would drop out, and the rating rise.
+pub(super) fn quantile_or_worst(counts: &[f32], risk: f64) -> Option<Finding> {
+    let worst = counts.iter().position(|&hours| hours > 0.0)?;
+    let worst = Finding { level: worst as f64, evidence_h: 0.0 };
+    let total_h: f64 = counts.iter().copied().map(f64::from).sum();
+    (total_h >= FEWEST_PRIOR_H).then(|| quantile(counts, risk).unwrap_or(worst))
 }
 
 #[cfg(test)]

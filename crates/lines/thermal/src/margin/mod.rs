@@ -18,7 +18,7 @@ use serde::{Deserialize, Serialize};
 use self::caution::Exposure;
 pub(crate) use self::caution::{Caution, Exposed};
 pub use self::errors::Errors;
-use self::errors::{Finding, air_cell, cell};
+use self::errors::{Finding, air_cell, cell, quantile, quantile_or_worst};
 pub(crate) use self::learner::{Learner, LearnerState};
 pub use self::left_out::{Exceedance, LeftOut, RatingKind};
 pub use self::risk::{Risk, RiskSettings};
@@ -131,15 +131,36 @@ fn row(risk: f64, cell: usize, errors: &Errors, trust: f64, lighter: Row) -> Row
         let weight = 1.0 / (1.0 + (EVEN_EVIDENCE_H / evidence_h).powi(2));
         (prior + trust * (expected + weight * (level - expected) - prior)) as f32
     };
-    let priors = PRIOR.iter().map(|prior| prior.at_own(cell, risk)).collect();
-    let mut row = [level(0, priors, errors.at_own(cell, risk)); _];
+    let priors = PRIOR.iter().map(|prior| prior.at_own(cell, risk, quantile_or_worst)).collect();
+    let mut row = [level(0, priors, errors.at_own(cell, risk, quantile)); _];
 
-    let by_distance: Vec<_> = PRIOR.iter().map(|prior| prior.by_distance(cell, risk)).collect();
-    let (learnt, mut nearer) = (errors.by_distance(cell, risk), f32::INFINITY);
+    let by_distance: Vec<_> =
+        PRIOR.iter().map(|prior| prior.by_distance(cell, risk, quantile_or_worst)).collect();
+    let (learnt, mut nearer) = (errors.by_distance(cell, risk, quantile), f32::INFINITY);
     for (node, km) in (1..).zip(DISTANCES_KM) {
         let priors = by_distance.iter().map(|prior| prior.at(km, f64::INFINITY)).collect();
         nearer = nearer.min(level(node, priors, learnt.sloping_at(km, LEARNT_REACH)));
         row[node] = nearer;
     }
     row
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn neither_a_smaller_risk_nor_more_sites_raise_the_prior() {
+        let levels = |table: &Table| -> Vec<f32> {
+            table.cooling.iter().chain([&table.air]).flatten().flatten().copied().collect()
+        };
+        let is_within = |low: &Table, high: &Table| {
+            levels(low).into_iter().zip(levels(high)).all(|(low, high)| low <= high)
+        };
+        let risks = [0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.2, 0.5];
+        let by_risk = risks.map(|risk| Margins::new(risk, &Errors::default(), 0.0).tables);
+        assert!(by_risk.is_sorted_by(|low, high| is_within(&low[0], &high[0])));
+        assert!(by_risk.iter().all(|tables| tables.is_sorted_by(|few, many| is_within(many, few))));
+        assert_ne!(by_risk[0], by_risk[7]);
+    }
 }

@@ -18,6 +18,8 @@ const HOTTER_K: f64 = 10.0;
 const STRONGEST_WIND: (f64, f64) = (2.0, 3.0);
 /// It is false this far below that.
 const COLDER_K: f64 = 5.0;
+/// A reading is a spike this far above what the current gives in still air, if the next is not.
+const SPIKE_K: f64 = 30.0;
 /// A temperature is stuck once it has stayed the same for the first, while by the weather and the
 /// current it should have moved by the second.
 const STUCK_S: i64 = 2 * HOUR_S;
@@ -72,9 +74,31 @@ struct Expected {
     coldest_c: f64,
     likely_c: f64,
     rated_c: f64,
+    hottest_c: f64,
 }
 
 impl Checks<'_> {
+    /// The temperatures that the current cannot have caused, and that the next one takes back. The
+    /// last of an interval is believed, since nothing has contradicted it.
+    pub fn spikes(&self, scene: &Scene, caution: &Caution) -> Vec<Suspect> {
+        let readings = within(&self.sensor.conductor_c, self.interval);
+        let falls = readings.windows(2).map(|pair| (pair[0].1, pair[1].1));
+        let mut falls = falls.filter(|(read_c, next_c)| read_c - next_c > SPIKE_K).peekable();
+        let Some(Expected { hottest_c, .. }) =
+            falls.peek().and_then(|_| self.expected(scene, caution))
+        else {
+            return Vec::new();
+        };
+        falls
+            .filter(|&(read_c, next_c)| read_c > hottest_c + SPIKE_K && next_c <= hottest_c)
+            .map(|(read_c, _)| self.suspect(read_c, SensorFault::Spike))
+            .collect()
+    }
+
+    fn suspect(&self, read_c: f64, fault: SensorFault) -> Suspect {
+        Suspect::new(AnySeries::LineSensors, self.sensor.asset, "conductor_c", read_c, fault)
+    }
+
     /// Adds what is amiss to the `findings`, and says how far the temperatures are believed.
     pub fn run(
         &self,
@@ -97,9 +121,7 @@ impl Checks<'_> {
         }
 
         let Some(Expected { coldest_c, likely_c, .. }) = expected else { return Verdict::Doubtful };
-        let suspect = |fault| {
-            Suspect::new(AnySeries::LineSensors, self.sensor.asset, "conductor_c", lowest_c, fault)
-        };
+        let suspect = |fault| self.suspect(lowest_c, fault);
         let new = Run {
             conductor_c: last_c,
             since: time,
@@ -148,19 +170,25 @@ impl Checks<'_> {
             };
             let rated =
                 caution.on(span, point, &estimate).rated(sites.len(), Horizon::Closed).conditions;
+            let at_most_c = |weather: &Conditions| match amps {
+                [] => f64::INFINITY,
+                _ => span.wire.steady_temp_c(most_amps, weather),
+            };
             Some(Expected {
                 coldest_c: span.wire.steady_temp_c(least_amps, &coldest),
                 likely_c: span.wire.steady_temp_c(last_amps, &conditions),
-                rated_c: match amps {
-                    [] => f64::INFINITY,
-                    _ => span.wire.steady_temp_c(most_amps, &rated),
-                },
+                rated_c: at_most_c(&rated),
+                hottest_c: at_most_c(&Conditions {
+                    wind: Wind { speed_ms: 0.0, ..rated.wind },
+                    ..rated
+                }),
             })
         });
         expected.reduce(|a, b| Expected {
             coldest_c: a.coldest_c.min(b.coldest_c),
             likely_c: a.likely_c.max(b.likely_c),
             rated_c: a.rated_c.max(b.rated_c),
+            hottest_c: a.hottest_c.max(b.hottest_c),
         })
     }
 }

@@ -7,6 +7,7 @@ mod checks;
 mod fusion;
 mod stretch;
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 
 use ampstream_grid::{
@@ -203,7 +204,16 @@ impl Sensors {
                 .filter_map(|&(time, amps)| Some((time, amps * model.share_of_phase?)))
                 .collect();
             let checks = Checks { model, line, place, sensor, amps: &amps, interval };
-            let verdict = checks.run(&mut state.runs, &scene, &caution, findings);
+            let spikes = checks.spikes(&scene, &caution);
+            let mut sensor = Cow::Borrowed(sensor);
+            spikes.iter().for_each(|spike| forget(sensor.to_mut(), spike));
+            findings.suspects.extend(spikes);
+            let verdict = Checks { sensor: &sensor, ..checks }.run(
+                &mut state.runs,
+                &scene,
+                &caution,
+                findings,
+            );
             let temperatures =
                 if verdict == Verdict::False { &[] } else { &sensor.conductor_c[..] };
             findings.sensed.push(Sensed {
@@ -257,11 +267,20 @@ impl SensorsState {
 
     /// No stretch may start from a false reading.
     fn forget_temperatures_of(&mut self, suspects: &[Suspect]) {
-        for suspect in suspects.iter().filter(|it| it.fault == SensorFault::Impossible) {
+        for suspect in suspects {
             let (asset, _) = suspect.series.of_channel(suspect.channel);
             let sensor = self.past.iter_mut().find(|sensor| sensor.asset == asset);
-            sensor.into_iter().for_each(|sensor| sensor.conductor_c.clear());
+            sensor.into_iter().for_each(|sensor| forget(sensor, suspect));
         }
+    }
+}
+
+/// Drops the temperatures that a fault shows to be false.
+fn forget(sensor: &mut LineSensor, suspect: &Suspect) {
+    match suspect.fault {
+        SensorFault::Impossible => sensor.conductor_c.clear(),
+        SensorFault::Spike => sensor.conductor_c.retain(|&(_, read_c)| read_c != suspect.value),
+        _ => {}
     }
 }
 
