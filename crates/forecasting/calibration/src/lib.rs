@@ -4,6 +4,8 @@
 //! forecast's own spread, and each outcome nudges that offset by a gain times the nominal less the
 //! observed exceedance. An offset can only stay bounded if the two agree in the long run.
 
+#[doc(hidden)]
+pub mod forest;
 mod offsets;
 #[cfg(test)]
 mod tests;
