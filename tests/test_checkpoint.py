@@ -109,7 +109,7 @@ def test_state_that_is_unknown_or_unreadable_is_refused_by_name(run_to, service)
 def test_state_that_is_missing_or_no_longer_needed_is_told_of(run_to, broker, service):
     newest = service.checkpoints()[-1]
     document = read(newest)
-    del document["dataflow"]["stages"]["blend"]
+    del document["dataflow"]["stages"]["weather-forest"]
     del entries(document, "rate")["L2"]
     change_entry("scale", "all", lambda it: it["lines"][3].pop("lowest"))(document)
     write(newest, document)
@@ -121,7 +121,7 @@ def test_state_that_is_missing_or_no_longer_needed_is_told_of(run_to, broker, se
     assert alert["text"].split("; ") == [
         "`rate` starts anew for `L2`, since no state was saved",
         "`scale` starts `lowest` anew, since none was saved",
-        "`blend` starts anew, since no state was saved",
+        "`weather-forest` starts anew, since no state was saved",
         "`calibrate` is no longer run, and its state is dropped",
     ]
     assert all(text in service.log for text in alert["text"].split("; "))

@@ -1,8 +1,8 @@
-//! Forecasts are blended with the ratings in the forecast weather.
+//! Forecasts are blended with what is learnt from the weather forecast.
 
 use std::sync::Arc;
 
-use ampstream_conditional::WeatherBlenderState;
+use ampstream_conditional::WeatherLearnerState;
 use ampstream_grid::CarryOver;
 
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
@@ -10,21 +10,38 @@ use crate::rate_weather::Request;
 use crate::state::{Edit, Stage};
 use crate::{Engine, Issue, Issued, Method};
 
-/// Learns how far the weather forecast helps. A conditional model has read it already.
+/// The linear blend of earlier checkpoints, whose state is dropped with a notice.
+pub(crate) struct LinearBlending;
+
+impl Stage for LinearBlending {
+    const NAME: &str = "blend";
+    type Part = Whole;
+    type State = ();
+
+    fn is_used(_: &Engine) -> bool {
+        false
+    }
+
+    fn start(_: &Engine, _: Whole) {}
+
+    fn carry_over((): &mut (), _: Whole, _: &Edit) {}
+}
+
+/// Learns what the weather forecast says of the ratings. A conditional model has read it already.
 pub(crate) struct Blending;
 
 impl Stage for Blending {
-    const NAME: &str = "blend";
+    const NAME: &str = "weather-forest";
     const LABEL: &str = "sharpen";
     type Part = Whole;
-    type State = WeatherBlenderState;
+    type State = WeatherLearnerState;
 
     fn is_used(engine: &Engine) -> bool {
         matches!(engine.method, Method::Neural(_))
     }
 
     fn start(_: &Engine, _: Whole) -> Self::State {
-        WeatherBlenderState::default()
+        WeatherLearnerState::default()
     }
 
     fn carry_over(state: &mut Self::State, _: Whole, edit: &Edit) {
@@ -58,16 +75,16 @@ impl<'s> Blend<'s> for Timed<'s, Arc<Issue>> {
             Blending,
             cx,
             |engine, _, state, _, message| match message {
-                Either::Left((mut issue, Request { plan, weather, .. })) => {
+                Either::Left((mut issue, Request { plan, outlook, .. })) => {
                     let Issue { forecast, .. } = Arc::make_mut(&mut issue);
                     if plan.is_some() {
-                        engine.sharpener.remember(state, forecast, &weather);
+                        engine.learner.remember(state, forecast, &outlook);
                     }
-                    engine.sharpener.blend(state, forecast, &weather);
+                    engine.learner.blend(state, forecast, &outlook);
                     Ok(Some(issue))
                 }
                 Either::Right(rated) => {
-                    engine.sharpener.observe(state, &rated.ratings);
+                    engine.learner.observe(state, &rated.ratings);
                     Ok(None)
                 }
             },

@@ -5,10 +5,13 @@ use std::sync::Arc;
 
 use ampstream_calibration::Calibrator;
 use ampstream_case::{Case, Extras};
-use ampstream_conditional::{ConditionalForecaster, WeatherBlender, WeatherForecasts};
+use ampstream_conditional::{
+    ConditionalForecaster, WeatherBlender, WeatherForecasts, WeatherLearner,
+};
 use ampstream_dispatch::{Dispatcher, NetworkError, Policy};
 use ampstream_forecast::{Estimator, Forecaster};
 use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
+use ampstream_issuing::RatingSeries;
 use ampstream_margins::Hedger;
 use ampstream_offshore::Connection;
 use ampstream_scores::Ledger;
@@ -78,8 +81,11 @@ pub struct Engine {
     pub weather: WeatherForecasts,
     /// Forecasts their ratings.
     pub method: Method,
-    /// Moves the forecasts towards the ratings in the forecast weather.
+    /// A linear blend with the ratings in the forecast weather. The dataflow does not use it.
     pub sharpener: WeatherBlender,
+    /// Combines the forecasts with what it learns of the weather forecast.
+    #[doc(hidden)]
+    pub learner: WeatherLearner,
     /// Calibrates the forecasts.
     pub calibrator: Calibrator,
     /// Forecasts the wind behind each export cable, and heats the cable.
@@ -135,6 +141,7 @@ impl Engine {
             weather: WeatherForecasts::new(grid),
             method,
             sharpener: WeatherBlender::new(grid, calendar),
+            learner: WeatherLearner::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
             connections: connections.unwrap_or_default(),
             estimator: Estimator::new(grid, calendar),
@@ -158,6 +165,15 @@ impl Engine {
     /// The lines of a shard.
     pub(crate) fn lines(&self, shard: usize) -> Range<usize> {
         shard * SHARD_LINES..self.grid.lines.len().min((shard + 1) * SHARD_LINES)
+    }
+
+    /// For how many hours ahead anything learns from the weather forecast.
+    pub(crate) fn outlook_hours(&self) -> Option<usize> {
+        match (self.options.series, &self.method) {
+            (Some(_), _) => Some(RatingSeries::HOURS),
+            (None, Method::Neural(_)) => Some(WeatherLearner::HOURS),
+            (None, Method::Conditional(_)) => None,
+        }
     }
 
     /// Whether anything needs ambient-adjusted ratings for the hours ahead.

@@ -2,23 +2,24 @@
 
 use std::sync::Arc;
 
-use ampstream_conditional::{WeatherRatings, WeatherState};
+use ampstream_conditional::{Outlook, WeatherRatings, WeatherState};
 use ampstream_grid::{CarryOver, Opening, TimeRange};
 use ampstream_issuing::{ExpectedAir, PastAir};
 use serde::{Deserialize, Serialize};
 
-use crate::Engine;
 use crate::assess_readings::Assessed;
 use crate::plumbing::{Context, Either, Route, RouteParts, Timed, Whole};
 use crate::state::{Edit, Stage};
+use crate::{Engine, Method};
 
 /// An opening at which a forecast is due.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Request {
     /// The hours to be scheduled on it, if this is a gate closure.
     pub plan: Option<TimeRange>,
+    /// This and what follows are empty if nothing needs them.
     pub weather: WeatherRatings,
-    /// It is empty if nothing needs it.
+    pub outlook: Outlook,
     pub air: Arc<ExpectedAir>,
 }
 
@@ -66,13 +67,19 @@ impl<'s> RateWeather<'s> for Timed<'s, Arc<Opening>> {
                     if !forecasts.has_margins() {
                         forecasts.set_margins(&engine.assessor.first_margins(&engine.rater));
                     }
-                    let weather = engine.weather.rate(forecasts, &engine.rater, now);
+                    let Engine { weather, rater, method, .. } = engine;
+                    let rated = matches!(method, Method::Conditional(_))
+                        .then(|| weather.rate(forecasts, rater, now));
+                    let outlook = engine
+                        .outlook_hours()
+                        .map(|hours| weather.outlook(forecasts, rater, now, hours));
                     let forecast_c = |station, time| forecasts.air_temp_c(station, time);
                     let stations = engine.grid.stations.len();
                     let air = expects_air.then(|| past.expect(stations, now, forecast_c));
                     Ok(Some(Request {
                         plan: opening.plan,
-                        weather,
+                        weather: rated.unwrap_or_default(),
+                        outlook: outlook.unwrap_or_default(),
                         air: air.unwrap_or_default().into(),
                     }))
                 }

@@ -44,6 +44,12 @@ impl Track {
         });
     }
 
+    /// When the first point from `time` on was forecast.
+    #[doc(hidden)]
+    pub fn issued(&self, time: Time) -> Option<Time> {
+        self.0.get(self.0.partition_point(|point| point.time < time)).map(|point| point.issued)
+    }
+
     /// The value at `time`, on a straight line between the points around it.
     pub fn at(&self, time: Time, quantity: Quantity) -> Option<f64> {
         let next = self.0.partition_point(|point| point.time < time);

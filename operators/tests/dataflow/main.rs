@@ -160,6 +160,19 @@ fn short_intervals_and_an_early_gate() {
 }
 
 #[test]
+fn the_weather_forest_has_weight_and_survives_restarts() {
+    let scenario = Scenario::new(12, 8, |case| {
+        case.calendar = Calendar::new(&case.settings.time_zone, 30).unwrap();
+    });
+    let mut unaided = scenario.ticks.clone();
+    for tick in &mut unaided {
+        tick.records.retain(|it| it.series != AnySeries::Weather || it.issued.is_none());
+    }
+    let last = |results: Vec<EventResults>| results.into_iter().rev().find_map(|it| it.issue);
+    assert!(last(scenario.agreed_results()) != last(sequential::run(&scenario.engine, unaided)));
+}
+
+#[test]
 fn a_farm_behind_a_cable() {
     let scenario = Scenario::with_cable(12, 2, |case| {
         case.calendar = Calendar::new(&case.settings.time_zone, 30).unwrap();

@@ -6,12 +6,13 @@ use std::sync::Arc;
 
 use ampstream_cable::LinkState;
 use ampstream_conditional::{
-    ConditionalForecaster, RecentRatings, WeatherBlenderState, WeatherState,
+    ConditionalForecaster, LongRange, LongRangeState, RecentRatings, WeatherLearnerState,
+    WeatherState,
 };
 use ampstream_dispatch::{DayAheadState, Policy, RealTimeState};
 use ampstream_forecast::{Forecaster, ScalerState, ShardState};
 use ampstream_grid::{AnySeries, Event, IntervalsState, Tick, Time};
-use ampstream_issuing::{Issuer, IssuerState, PastAir};
+use ampstream_issuing::{Issuer, IssuerState, PastAir, RatingSeries};
 use ampstream_margins::HedgerState;
 use ampstream_operators::{Emergencies, Engine, EventResults, Issue, Issued, Method};
 use ampstream_scores::{CostRate, CostScore, Fact, Limits, Outcomes, Scores, Subject, Tally};
@@ -29,7 +30,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
         rater,
         weather,
         method,
-        sharpener,
+        learner,
         calibrator,
         estimator,
         dispatcher,
@@ -39,7 +40,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
     let lines = 0..engine.grid.lines.len();
 
     let mut readings = IntervalsState::default();
-    let (mut known_weather, mut trust) = (WeatherState::default(), WeatherBlenderState::default());
+    let (mut known_weather, mut trust) = (WeatherState::default(), WeatherLearnerState::default());
     known_weather.set_margins(&engine.assessor.first_margins(rater));
     let mut memory = match method {
         Method::Neural(model) => {
@@ -48,7 +49,10 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
         Method::Conditional(model) => Memory::Conditional(model, RecentRatings::default()),
     };
     let (mut known, mut offsets) = (LastKnown::default(), calibrator.state());
-    let issuer = Issuer::new(&engine.grid, engine.options.series.unwrap());
+    let quantile = engine.options.series.unwrap();
+    let issuer = Issuer::new(&engine.grid, quantile);
+    let long_range = LongRange::new(&engine.grid, &engine.calendar, RatingSeries::HOURS, true);
+    let mut far = LongRangeState::default();
     let (mut past_air, mut last_real) = (PastAir::default(), IssuerState::default());
     let (mut assessed, mut temperatures) = (Default::default(), Temperatures::default());
     // A synthetic case has at most one.
@@ -78,13 +82,15 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
                 let plan = opening.plan;
                 if plan.is_some() || engine.options.hourly_forecasts {
                     let coming = weather.rate(&mut known_weather, rater, time);
+                    let outlook =
+                        weather.outlook(&mut known_weather, rater, time, RatingSeries::HOURS);
                     let mut forecast = match &memory {
                         Memory::Neural(model, _, shard) => {
                             let mut forecast = model.issue(shard, time).unwrap();
                             if plan.is_some() {
-                                sharpener.remember(&mut trust, &forecast, &coming);
+                                learner.remember(&mut trust, &forecast, &outlook);
                             }
-                            sharpener.blend(&trust, &mut forecast, &coming);
+                            learner.blend(&trust, &mut forecast, &outlook);
                             forecast
                         }
                         Memory::Conditional(model, recent) => model.issue(recent, &coming, time),
@@ -93,7 +99,12 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
                     let forecast_c = |station, time| known_weather.air_temp_c(station, time);
                     let air = past_air.expect(engine.grid.stations.len(), time, forecast_c);
                     let ambient_mva = |line, hour| air.rating(rater, line, hour).mva;
-                    results.series = Some(issuer.issue(&last_real, rater, &forecast, &air).into());
+                    if plan.is_some() {
+                        long_range.remember(&mut far, &forecast, &outlook);
+                    }
+                    let further = long_range.issue(&far, &forecast, &outlook, quantile);
+                    let series = issuer.issue_further(&last_real, rater, &forecast, &air, &further);
+                    results.series = Some(series.into());
                     let hedged = plan.map(|_| hedger.expect(&mut load_errors, &hours));
                     for (policy, day_ahead, real_time) in &mut policies {
                         let Some(hedged) = &hedged else { break };
@@ -124,7 +135,8 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
                 calibrator.observe(&mut offsets, &ratings);
                 past_air.observe(&engine.calendar, &rated.assessment.screened(&closing.observed));
                 issuer.observe(&mut last_real, &ratings);
-                sharpener.observe(&mut trust, &ratings);
+                learner.observe(&mut trust, &ratings);
+                long_range.observe(&mut far, &ratings);
                 match &mut memory {
                     Memory::Neural(model, scaler, shard) => {
                         if let Some(signal) = model.scale(scaler, &ratings) {

@@ -17,6 +17,7 @@ use ampstream_grid::{
 };
 use serde::{Deserialize, Serialize};
 
+pub use crate::offsets::Offsets;
 use crate::track::Track;
 
 /// Of the issues that no schedule uses, one in so many hours updates the offsets. It shares no

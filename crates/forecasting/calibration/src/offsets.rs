@@ -4,7 +4,7 @@ use std::array;
 use std::f32::consts::TAU;
 use std::sync::LazyLock;
 
-use ampstream_grid::Quantile;
+use ampstream_grid::{Line, Quantile};
 use serde::{Deserialize, Serialize};
 
 pub(crate) type ByQuantile = [f32; Quantile::COUNT];
@@ -14,6 +14,8 @@ const NORMAL: ByQuantile =
     [-2.576, -2.326, -1.96, -1.645, -1.282, -0.674, 0.0, 0.674, 1.282, 1.645, 2.326];
 /// At the start, each low quantile is moved this much further from the median, were it normal.
 const FIRST_CAUTION: f32 = 0.18;
+/// No spread counts as less than this share of the static rating, or no offset could widen it.
+const LEAST_SPREAD: f32 = 0.01;
 
 /// How far each quantile must move to change its exceedance by one, were the errors normal.
 /// Steps in this unit let all quantiles settle equally fast.
@@ -21,8 +23,9 @@ static SENSITIVITY: LazyLock<ByQuantile> =
     LazyLock::new(|| NORMAL.map(|z| TAU.sqrt() * (z * z / 2.0).exp()));
 
 /// In units of a forecast's [`spread`].
+#[doc(hidden)]
 #[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Offsets(pub ByQuantile);
+pub struct Offsets(pub ByQuantile);
 
 impl Offsets {
     pub fn cautious() -> Self {
@@ -54,6 +57,13 @@ impl Offsets {
             let is_stuck = !exceeded && quantiles_mva[q] >= cap_mva;
             if is_stuck { 0.0 } else { error * SENSITIVITY[q] }
         }))
+    }
+
+    /// Moves a line's quantiles, keeping them in order and within bounds.
+    pub fn apply(&self, line: &Line, mva: &mut ByQuantile) {
+        let (unit, cap) = (spread(mva).max(LEAST_SPREAD * line.static_mva as f32), line.cap_mva());
+        *mva = array::from_fn(|q| (mva[q] + unit * self.0[q]).min(cap).max(0.0));
+        mva.sort_unstable_by(f32::total_cmp);
     }
 
     pub fn add(&mut self, other: &Self, weight: f32) {

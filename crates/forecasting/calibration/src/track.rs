@@ -6,7 +6,7 @@ use std::collections::BTreeMap;
 use ampstream_grid::{HOUR_S, Line, RatingForecast, Ratings, Renumbering, Time};
 use serde::{Deserialize, Serialize};
 
-use crate::offsets::{ByQuantile, Offsets, spread};
+use crate::offsets::{ByQuantile, Offsets};
 
 /// Leads share their offsets in bands, which end at these hours. Later leads join the last.
 const BAND_ENDS_H: [usize; 4] = [3, 12, 24, 48];
@@ -16,8 +16,6 @@ const HORIZON_H: usize = BAND_ENDS_H[BAND_ENDS_H.len() - 1];
 const BAND_SETTLING_H: (f32, f32) = (4.0 * 24.0, 30.0 * 24.0);
 /// The same for what is peculiar to one line, of which there is much less evidence.
 const LINE_SETTLING_H: f32 = 120.0 * 24.0;
-/// No spread counts as less than this share of the static rating, or no offset could widen it.
-const LEAST_SPREAD: f32 = 0.01;
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Track {
@@ -47,13 +45,10 @@ impl Track {
         for ((line, own), leads) in
             lines.iter().zip(&self.lines).zip(forecast.mva.chunks_mut(forecast.hours))
         {
-            let (least_spread, cap) = (LEAST_SPREAD * line.static_mva as f32, line.cap_mva());
             for (lead, mva) in leads.iter_mut().enumerate() {
-                let (shared, unit) = (&self.bands[band(lead)], spread(mva).max(least_spread));
-                *mva = array::from_fn(|q| {
-                    (mva[q] + unit * (shared.0[q] + own.0[q])).min(cap).max(0.0)
-                });
-                mva.sort_unstable_by(f32::total_cmp);
+                let mut offsets = self.bands[band(lead)];
+                offsets.add(own, 1.0);
+                offsets.apply(line, mva);
             }
         }
     }

@@ -1,7 +1,8 @@
 //! Ratings from weather forecasts, and the forecasts that are conditional on them.
 //!
 //! [`WeatherForecasts`] keeps a case's weather forecasts and rates the coming hours in them.
-//! Two stages use those ratings. A [`WeatherBlender`] blends another model's forecast with them.
+//! The dataflow's `WeatherLearner` learns from that weather with a quantile regression forest, and
+//! `LongRange` does so beyond a model's reach. A [`WeatherBlender`] is a lighter, linear blend.
 //! A [`ConditionalForecaster`] makes a linear point forecast from them and from recent ratings,
 //! and reads each quantile off a straight line in that forecast; a [`Training`] fits it.
 
@@ -9,7 +10,9 @@ mod blender;
 mod bounds;
 mod features;
 mod forecaster;
+mod learner;
 mod model;
+mod outlook;
 mod quantiles;
 mod regression;
 mod training;
@@ -17,7 +20,9 @@ mod weather;
 
 pub use blender::{WeatherBlender, WeatherBlenderState};
 pub use forecaster::{ConditionalForecaster, RecentRatings};
+pub use learner::{LongRange, LongRangeState, WeatherLearner, WeatherLearnerState};
 pub use model::{ConditionalError, ConditionalModel};
+pub use outlook::Outlook;
 pub use training::Training;
 pub use weather::{WeatherForecasts, WeatherRatings, WeatherState};
 

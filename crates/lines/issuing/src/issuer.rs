@@ -53,16 +53,29 @@ impl Issuer {
         forecast: &RatingForecast,
         air: &ExpectedAir,
     ) -> RatingSeries {
+        self.issue_further(state, rater, forecast, air, &[])
+    }
+
+    /// The same, with the quantile in some `further` hours too, by lead and then by line.
+    #[doc(hidden)]
+    pub fn issue_further(
+        &self,
+        state: &IssuerState,
+        rater: &Rater,
+        forecast: &RatingForecast,
+        air: &ExpectedAir,
+        further: &[Vec<Option<f32>>],
+    ) -> RatingSeries {
         let issued = forecast.issued;
         let mut hours = Vec::with_capacity(self.lines.len() * RatingSeries::HOURS);
         for (index, quantiles) in forecast.mva.chunks(forecast.hours).enumerate() {
             let last = state.0.get(index).copied().flatten();
             let trusted = last.is_some_and(|last| issued <= last.plus_hours(TRUSTED_H));
             hours.extend((0..RatingSeries::HOURS).map(|lead| {
-                let (mva, rating_source) = match quantiles.get(lead).filter(|_| trusted) {
-                    Some(mva) => {
-                        (mva[self.quantile.index()].into(), RatingSource::Forecast(self.quantile))
-                    }
+                let near = quantiles.get(lead).map(|mva| mva[self.quantile.index()]);
+                let foreseen = near.or_else(|| *further.get(lead)?.get(index)?);
+                let (mva, rating_source) = match foreseen.filter(|_| trusted) {
+                    Some(mva) => (mva.into(), RatingSource::Forecast(self.quantile)),
                     None => {
                         let hour = issued.plus_hours(lead as i64);
                         let Rating { mva, source } = air.rating(rater, index, hour);

@@ -39,8 +39,8 @@ impl Vector {
 /// A direction on the compass. The default is no direction.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Heading {
-    east: f64,
-    north: f64,
+    pub east: f64,
+    pub north: f64,
 }
 
 impl Heading {
