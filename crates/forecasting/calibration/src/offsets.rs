@@ -60,10 +60,15 @@ impl Offsets {
     }
 
     /// Moves a line's quantiles, keeping them in order and within bounds.
+    ///
+    /// One that would cross its neighbour towards the median stops there. Were they sorted, each
+    /// offset would be judged on another's quantile, and could run away.
     pub fn apply(&self, line: &Line, mva: &mut ByQuantile) {
         let (unit, cap) = (spread(mva).max(LEAST_SPREAD * line.static_mva as f32), line.cap_mva());
         *mva = array::from_fn(|q| (mva[q] + unit * self.0[q]).min(cap).max(0.0));
-        mva.sort_unstable_by(f32::total_cmp);
+        let median = Quantile::Q50.index();
+        (0..median).rev().for_each(|q| mva[q] = mva[q].min(mva[q + 1]));
+        (median + 1..Quantile::COUNT).for_each(|q| mva[q] = mva[q].max(mva[q - 1]));
     }
 
     pub fn add(&mut self, other: &Self, weight: f32) {
@@ -77,4 +82,18 @@ impl Offsets {
 pub(crate) fn spread(quantiles_mva: &ByQuantile) -> f32 {
     let (low, high) = (Quantile::Q10.index(), Quantile::Q90.index());
     (quantiles_mva[high] - quantiles_mva[low]) / (NORMAL[high] - NORMAL[low])
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn an_offset_that_overshoots_raises_no_other_quantile() {
+        let before = NORMAL.map(|z| 100.0 + 10.0 * z);
+        let (mut offsets, mut mva) = (Offsets::default(), before);
+        offsets.0[0] = 5.0;
+        offsets.apply(&Line { static_mva: 100.0, ..Line::default() }, &mut mva);
+        assert_eq!((mva[0], &mva[1..]), (before[1], &before[1..]));
+    }
 }
