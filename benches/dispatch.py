@@ -84,13 +84,25 @@ class Market:
 
 def highs_dispatch(case: Path, policy: str = "true-rating") -> Result:
     """Both stages under `static`, `true-rating` or `oracle`. Reading the case is not timed."""
+    cpu_s, costs = hourly_costs(case, policy)
+    return Result(cpu_s, float(costs.sum(axis=1).mean()))
+
+
+def hourly_costs(
+    case: Path, policy: str, limits_mva: pd.DataFrame | None = None, hours: pd.Index | None = None
+) -> tuple[float, pd.DataFrame]:
+    """The CPU time, and the cost of each stage in `hours`, or else in all.
+
+    `limits_mva`, by time and line, takes the place of the policy's day-ahead limits.
+    """
     buses, lines, units = (
         pd.read_csv(case / f"{name}.csv", index_col=0) for name in ("buses", "lines", "generators")
     )
 
     def series(name: str, columns: pd.Index) -> Floats:
-        table = pd.read_parquet(case / f"{name}.parquet").reindex(columns=columns)
-        return np.ascontiguousarray(table, dtype=float)
+        table = pd.read_parquet(case / f"{name}.parquet")
+        table = table if hours is None else table.set_index("time").loc[hours]
+        return np.ascontiguousarray(table.reindex(columns=columns), dtype=float)
 
     def greatest(name: str) -> Floats:
         return np.asarray(np.fmin(series(name, units.index), units.pmax_mw.to_numpy()))
@@ -99,6 +111,8 @@ def highs_dispatch(case: Path, policy: str = "true-rating") -> Result:
     most = greatest("renewables")
     static = np.broadcast_to(lines.static_mva.to_numpy(), ratings.shape)
     limits = static if policy == "static" else ratings
+    if limits_mva is not None:
+        limits = limits_mva[lines.index].to_numpy(float)
     expected_load = load if policy == "oracle" else series("load_forecast", buses.index)
     expected_most = most if policy == "oracle" else greatest("renewables_forecast")
     price, least = units.cost_per_mwh.to_numpy(), units.pmin_mw.to_numpy()
@@ -106,13 +120,14 @@ def highs_dispatch(case: Path, policy: str = "true-rating") -> Result:
     start_s = time.process_time()
     ahead = Market(buses.index, lines, units, price, price)
     live = Market(buses.index, lines, units, UP_FACTOR * price, DOWN_FACTOR * price)
-    cost = 0.0
+    costs = []
     for t in range(len(load)):
         _, schedule = ahead.clear(least, least, expected_most[t], expected_load[t], limits[t])
         # A renewable plant moves at its own cost, which is none, so it needs no schedule.
         schedule = np.where(price > 0, schedule, least)
-        cost += price @ schedule + live.clear(schedule, least, most[t], load[t], ratings[t])[0]
-    return Result(time.process_time() - start_s, float(cost) / len(load))
+        redispatch, _ = live.clear(schedule, least, most[t], load[t], ratings[t])
+        costs.append((price @ schedule, redispatch))
+    return time.process_time() - start_s, pd.DataFrame(costs, hours, ["day_ahead", "redispatch"])
 
 
 def our_dispatch(case: Path) -> dict[str, Result]:

@@ -4,24 +4,31 @@ import argparse
 import hashlib
 import json
 import logging
+import re
+import shutil
 from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import datetime
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from .case import CaseError, read_case
 from .comparators import recurrent, statistical
-from .comparators.table import Row, ranked, score_method, score_results
+from .comparators.surroundings import read_surroundings
+from .comparators.table import Row, efforts, ranked, score_method, score_results
 from .comparators.trial import Fitted, Trial
 from .fitting import Settings
-from .options import common_parser, start
-from .window import double_hop_lgclstm, k_hop_lgclstm
+from .options import at_least, common_parser, start
+from .window import HOPS, double_hop_lgclstm, k_hop_lgclstm
+from .window_training import Effort
 
 log = logging.getLogger(__name__)
 
-CACHE_FORMAT = 1
+CACHE_FORMAT = 2
 """Raise it when a method or a score changes."""
+
+BOTH_PAPERS_HOPS = (1, HOPS)
 
 Method = Callable[[Trial], Fitted]
 
@@ -32,6 +39,14 @@ def main(argv: Sequence[str] | None = None) -> None:
     option = parser.add_argument
     option("--until", type=datetime.fromisoformat, required=True, help="the test period's start")
     option("--cache", type=Path, metavar="DIR", help="keep each fitted row here, and reuse it")
+    option("--out", type=Path, metavar="DIR", help="write each method's forecasts here")
+    option(
+        "--hops",
+        type=at_least(1),
+        action="append",
+        metavar="K",
+        help=f"fit the LGCLSTM over this many hops; repeat for more; default: 1 and {HOPS}",
+    )
     option(
         "--also",
         type=_named_folder,
@@ -43,7 +58,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     option("--skip", action="append", default=[], metavar="METHOD", help="leave a method out")
     args = start(parser, argv)
     try:
-        methods = all_methods()
+        methods = all_methods(args.hops or BOTH_PAPERS_HOPS)
     except ModuleNotFoundError as error:
         parser.exit(2, f"error: {error}; install ampstream-models[compare]\n")
     if unknown := sorted(set(args.skip) - set(methods)):
@@ -51,21 +66,29 @@ def main(argv: Sequence[str] | None = None) -> None:
     methods = {name: method for name, method in methods.items() if name not in args.skip}
     try:
         case = read_case(args.case, results=args.ratings)
-        trial = Trial.of(case, args.until, Settings(args.seed, args.steps))
+        settings = Settings(seed=args.seed, steps=args.steps)
+        trial = Trial.of(case, args.until, settings, read_surroundings(args.case, case))
         rows = {name: score_results(trial, folder) for name, folder in args.also}
-        for name, method in methods.items():
-            rows[name] = _row(trial, name, method, args.cache)
+        with TemporaryDirectory() as scratch:
+            for name, method in methods.items():
+                rows[name], forecasts = _row(trial, name, method, args.cache or Path(scratch))
+                if args.out is not None:
+                    args.out.mkdir(parents=True, exist_ok=True)
+                    stem = re.sub(r"\W+", "-", name.lower())
+                    shutil.copyfile(forecasts, args.out / f"{stem}.parquet")
     except (CaseError, OSError) as error:
         parser.exit(2, f"error: {error}\n")
     print(ranked(rows))
+    if any(row.effort for row in rows.values()):
+        print(f"\n{efforts(rows)}")
 
 
-def all_methods() -> dict[str, Method]:
+def all_methods(hops: Sequence[int] = BOTH_PAPERS_HOPS) -> dict[str, Method]:
     """Every method that is fitted here, by its name in the table."""
     from .comparators import trees  # Its libraries are optional.
 
-    networks = {
-        "LGCLSTM, 5 hops": k_hop_lgclstm,
+    networks: dict[str, recurrent.Build] = {
+        **{f"LGCLSTM, k = {k}": partial(k_hop_lgclstm, hops=k) for k in hops},
         "D-LGCLSTM": double_hop_lgclstm,
         "QLSTM": recurrent.qlstm,
         "LSTM, point forecast": recurrent.lstm,
@@ -80,27 +103,34 @@ def all_methods() -> dict[str, Method]:
         "LightGBM": trees.boosted_trees,
         "quantile regression forest": trees.quantile_forest,
         **{name: partial(recurrent.fit_network, build) for name, build in networks.items()},
+        f"LGCLSTM, k = {hops[-1]}, no weather": partial(
+            recurrent.fit_on_ratings, partial(k_hop_lgclstm, hops=hops[-1])
+        ),
     }
 
 
-def _row(trial: Trial, name: str, method: Method, cache: Path | None) -> Row:
-    path = None if cache is None else cache / f"{_fingerprint(trial, name)}.json"
-    if path is not None and path.exists():
-        return Row(**json.loads(path.read_text())[name])
+def _row(trial: Trial, name: str, method: Method, cache: Path) -> tuple[Row, Path]:
+    """The method's row, and the file in `cache` that has its forecasts."""
+    path = cache / f"{_fingerprint(trial, name)}.json"
+    forecasts_path = path.with_suffix(".parquet")
+    if path.exists() and forecasts_path.exists():
+        kept = json.loads(path.read_text())[name]
+        return Row(**kept | {"effort": kept["effort"] and Effort(**kept["effort"])}), forecasts_path
     log.info("fitting %s", name)
-    row = score_method(trial, method(trial))
-    if path is not None:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.write_text(json.dumps({name: asdict(row)}))
-    return row
+    cache.mkdir(parents=True, exist_ok=True)
+    row, forecasts = score_method(trial, method(trial))
+    forecasts.reset_index().to_parquet(forecasts_path)
+    path.write_text(json.dumps({name: asdict(row)}))
+    return row, forecasts_path
 
 
 def _fingerprint(trial: Trial, name: str) -> str:
     """Differs whenever the method, the data, the split or a setting does."""
     case = trial.case
     described = (CACHE_FORMAT, name, case.start_s, str(case.zone), trial.split, trial.settings)
-    tables = (case.ratios, case.ends, case.positions_deg)
-    content = repr(described).encode() + b"".join(table.tobytes() for table in tables)
+    tables = (case.ratios, case.ends, case.positions_deg, trial.surroundings)
+    content = (repr(described) + case.lines.to_csv()).encode()
+    content += b"".join(table.tobytes() for table in tables)
     return hashlib.sha256(content).hexdigest()[:16]
 
 

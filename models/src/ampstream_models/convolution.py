@@ -22,7 +22,10 @@ def bus_graph(case: Case) -> Floats:
 
 def k_hop(adjacent: Floats, hops: int) -> Floats:
     """1 for the nodes within `hops`."""
-    return np.asarray(np.sign(np.linalg.matrix_power(adjacent, hops)))
+    reached = np.eye(len(adjacent))
+    for _ in range(min(hops, len(adjacent))):
+        reached = np.sign(reached @ adjacent)
+    return reached
 
 
 def double_hop(adjacent: Floats) -> Floats:
@@ -36,9 +39,14 @@ def normalised(pattern: Floats) -> Floats:
     return np.asarray(pattern / root / root[:, None])
 
 
+def corridor_ends(case: Case, corridor: Indices) -> Indices:
+    """The two buses of each corridor."""
+    return case.ends[np.unique(corridor, return_index=True)[1]]
+
+
 def geography(case: Case, corridor: Indices) -> Floats:
     """By corridor, standardised: the coordinates of both ends, and the distance between them."""
-    ends = case.ends[np.unique(corridor, return_index=True)[1]]
+    ends = corridor_ends(case, corridor)
     start, end = unit_vectors(case.positions_deg)[ends.T]
     length_km = EARTH_RADIUS_KM * np.linalg.norm(end - start, axis=1)
     return standardised(np.column_stack([case.positions_deg[ends].reshape(-1, 4), length_km]))

@@ -78,7 +78,7 @@ class _WindowHead(_WindowHalf):
     def forward(self, line_numbers: Tensor, state: Tensor) -> Tensor:
         week, latest = torch.split(state, [WEEK * CHANNELS, 5])
         week = week.reshape(WEEK, CHANNELS, -1).transpose(1, 2)
-        encoded = self.network.read(week, line_numbers)
+        encoded = self.network.read(week, line_numbers)[0]
         quantiles = self.network.quantiles(encoded, line_numbers, latest.T, week[..., 1].mean(0))
         return quantiles.flatten(1).T
 

@@ -22,6 +22,10 @@ CHANNELS = 4
 """In each hour of a window: an anomaly, whether it was observed, and two for the solar time."""
 OWN_SHARE = 0.05
 """How fast a line's own head learns, beside the part that all lines share."""
+STRIDE_HOURS = 11
+"""Between the issues of a run, so that they fall at different times of the day."""
+HOPS = 5
+"""The k that the papers chose."""
 
 
 @dataclass(frozen=True)
@@ -32,22 +36,34 @@ class Series:
     corridors: Tensor
     solar_hours: Tensor
     actual: Tensor
+    coverage: Tensor
+    """How much of each line's last week was observed."""
+    at_buses: Tensor
+    """Further channels by hour and bus, such as weather. The engine has none to give."""
 
     @classmethod
-    def of(cls, case: Case) -> "Series":
+    def of(cls, case: Case, at_buses: Tensor | None = None) -> "Series":
         """Scales the case from a cold start."""
         graph = build_graph(case, (), 1)
         lines = scale(case.ratios, MEMORY_HOURS)
+        if at_buses is None:
+            at_buses = torch.zeros(len(lines), len(case.positions_deg), 0)
+        observed = nn.functional.pad(lines[..., 1].cumsum(0), (0, 0, WEEK, 0))
         return cls(
             lines,
             merge_corridors(lines, graph.corridor),
             torch.from_numpy(graph.solar_hours(case.start_s, len(lines))).float(),
             torch.from_numpy(case.ratios).float(),
+            (observed[WEEK:] - observed[:-WEEK]) / WEEK,
+            at_buses[: len(lines)],
         )
 
 
 class LineHeads(nn.Module):
-    """A linear layer for each line, learnt as a shared layer plus the line's own difference."""
+    """A linear layer for each line: its own mix of the inputs, a shared layer, and its own bias.
+
+    Whole layers for each line would have ten times the weights, and take most of a step's time.
+    """
 
     def __init__(self, lines: int, inputs: int, levels: tuple[float, ...]) -> None:
         super().__init__()
@@ -55,19 +71,22 @@ class LineHeads(nn.Module):
         self.shared = nn.Linear(inputs, self.levels * HORIZON_HOURS)
         normal = torch.tensor([NormalDist().inv_cdf(level) for level in levels])
         self.shared.bias.data = normal.repeat_interleave(HORIZON_HOURS)
-        self.own = nn.Parameter(torch.zeros(lines, inputs + 1, self.levels * HORIZON_HOURS))
+        self.own_mix = nn.Parameter(torch.zeros(lines, inputs, inputs))
+        self.own_bias = nn.Parameter(torch.zeros(lines, self.levels * HORIZON_HOURS))
 
     def forward(self, encoded: Tensor, line: Tensor) -> Tensor:
         """Anomalies by row, level and lead."""
-        with_bias = torch.cat([encoded, torch.ones_like(encoded[:, :1])], 1)
-        own = (with_bias[:, None] @ self.own.index_select(0, line))[:, 0]
-        return torch.reshape(
-            self.shared(encoded) + OWN_SHARE * own, (-1, self.levels, HORIZON_HOURS)
-        )
+        mixed = encoded + OWN_SHARE * (encoded[:, None] @ self.own_mix.index_select(0, line))[:, 0]
+        anomalies = self.shared(mixed) + OWN_SHARE * self.own_bias.index_select(0, line)
+        return torch.reshape(anomalies, (-1, self.levels, HORIZON_HOURS))
 
 
 class WindowNetwork(nn.Module, ABC):
-    """Reads a week of channels and forecasts in static ratings. Rows pair an hour with a line."""
+    """Reads a week of channels and forecasts in static ratings. Rows pair an hour with a line.
+
+    To train faster, a row can be a run of several `issues`, whose overlapping weeks are read once.
+    None sees past its own hour. A forecast is a run of one issue, and reads exactly its week.
+    """
 
     prior: Tensor
     lines_per_hour = 1
@@ -84,8 +103,8 @@ class WindowNetwork(nn.Module, ABC):
         """What the network reads, by hour, node of its graph and channel."""
 
     @abstractmethod
-    def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
-        """What it makes of the week that ends with each hour."""
+    def encode(self, channels: Tensor, hour: Tensor, line: Tensor, issues: int) -> Tensor:
+        """What it makes of the week before each issue, by issue and row."""
 
     def quantiles(self, encoded: Tensor, line: Tensor, latest: Tensor, coverage: Tensor) -> Tensor:
         """By row, level and lead. They give way to the prior as far as the week is empty."""
@@ -95,11 +114,14 @@ class WindowNetwork(nn.Module, ABC):
         learnt = mean + spread * self.heads.forward(encoded, line)
         return trust * learnt + (1 - trust) * (1 - shortfall) * self.prior
 
-    def forward(self, series: Series, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
-        """Quantiles by row, lead and level, issued at the end of each hour."""
-        coverage = week_until(series.lines[..., 1:2], hour, line).mean((0, 2))
-        encoded = self.encode(channels, hour, line)
-        return self.quantiles(encoded, line, series.lines[hour, line], coverage).mT
+    def forward(
+        self, series: Series, channels: Tensor, hour: Tensor, line: Tensor, issues: int = 1
+    ) -> Tensor:
+        """Quantiles by row, lead and level, issued at the end of each of `run_rows`."""
+        encoded = self.encode(channels, hour, line, issues).flatten(0, 1)
+        hour, line = run_rows(hour, line, issues)
+        at = hour.clamp(max=len(channels) - 1), line
+        return self.quantiles(encoded, line, series.lines[at], series.coverage[at]).mT
 
 
 class WindowLgclstm(WindowNetwork):
@@ -110,7 +132,7 @@ class WindowLgclstm(WindowNetwork):
     geography: Tensor
 
     def __init__(
-        self, case: Case, pattern: Floats, hidden: int, levels: tuple[float, ...] = LEVELS
+        self, case: Case, pattern: Floats, hidden: int, bus_channels: int = 0, levels: tuple[float, ...] = LEVELS
     ) -> None:
         super().__init__(len(case.ends), 2 * hidden, levels)
         corridor = build_graph(case, (), 1).corridor
@@ -118,7 +140,10 @@ class WindowLgclstm(WindowNetwork):
         geography = weights @ convolution.geography(case, corridor)
         self.register_buffer("weights", torch.from_numpy(weights).float())
         self.register_buffer("geography", torch.from_numpy(geography).float())
-        self.lstm = nn.LSTM(CHANNELS + geography.shape[1], hidden, bidirectional=True)
+        self.ends = convolution.corridor_ends(case, corridor)
+        inputs = CHANNELS + 2 * bus_channels + geography.shape[1]
+        self.lstm = nn.LSTM(inputs, hidden)
+        self.backward_lstm = nn.LSTM(inputs, hidden)
 
     def hour_channels(
         self, lines: Tensor, corridors: Tensor, solar: Tensor, line: Tensor
@@ -128,18 +153,29 @@ class WindowLgclstm(WindowNetwork):
         convolved = (anomalies @ self.weights.index_select(0, line).T).transpose(-1, -2)
         return torch.cat([convolved, lines[..., 1:2], sun(solar)], -1)
 
-    def read(self, week: Tensor, line: Tensor) -> Tensor:
-        """The last states of both directions, from channels by hour and row."""
-        geography = self.geography.index_select(0, line).expand(WEEK, -1, -1)
-        _, (last, _) = self.lstm(torch.cat([week, geography], 2))
-        return torch.cat([last[0], last[1]], 1)
+    def read(self, run: Tensor, line: Tensor, issues: int = 1) -> Tensor:
+        """The states of both directions by issue and row, from channels by hour and row.
+
+        The backward pass starts at the first issue, since a later start would show it the future.
+        """
+        geography = self.geography.index_select(0, line).expand(run.shape[0], -1, -1)
+        inputs = torch.cat([run, geography], 2)
+        later = STRIDE_HOURS * torch.arange(issues)
+        forward, _ = self.lstm(inputs)
+        backward, _ = self.backward_lstm(inputs.index_select(0, WEEK - 1 - torch.arange(WEEK)))
+        return torch.cat(
+            [forward.index_select(0, WEEK - 1 + later), backward.index_select(0, WEEK - 1 - later)],
+            2,
+        )
 
     def channels(self, series: Series) -> Tensor:
         line = torch.arange(len(self.weights))
-        return self.hour_channels(series.lines, series.corridors, series.solar_hours, line)
+        own = self.hour_channels(series.lines, series.corridors, series.solar_hours, line)
+        at_ends = series.at_buses[:, torch.from_numpy(self.ends)].flatten(2)
+        return torch.cat([own, self.weights @ at_ends], 2)
 
-    def encode(self, channels: Tensor, hour: Tensor, line: Tensor) -> Tensor:
-        return self.read(week_until(channels, hour, line), line)
+    def encode(self, channels: Tensor, hour: Tensor, line: Tensor, issues: int) -> Tensor:
+        return self.read(run_of(channels, hour, line, issues), line, issues)
 
 
 def corridor_graph(case: Case) -> Floats:
@@ -147,14 +183,14 @@ def corridor_graph(case: Case) -> Floats:
     return convolution.line_graph(case, build_graph(case, (), 1).corridor)
 
 
-def k_hop_lgclstm(case: Case, hidden: int, hops: int = 5) -> WindowLgclstm:
+def k_hop_lgclstm(case: Case, hidden: int, bus_channels: int = 0, hops: int = HOPS) -> WindowLgclstm:
     """From "Probabilistic Dynamic Line Rating with Line Graph Convolutional LSTM"."""
-    return WindowLgclstm(case, convolution.k_hop(corridor_graph(case), hops), hidden)
+    return WindowLgclstm(case, convolution.k_hop(corridor_graph(case), hops), hidden, bus_channels)
 
 
-def double_hop_lgclstm(case: Case, hidden: int) -> WindowLgclstm:
+def double_hop_lgclstm(case: Case, hidden: int, bus_channels: int = 0) -> WindowLgclstm:
     """From "Probabilistic Dynamic Line Rating Forecasting with Line Graph Convolutional LSTM"."""
-    return WindowLgclstm(case, convolution.double_hop(corridor_graph(case)), hidden)
+    return WindowLgclstm(case, convolution.double_hop(corridor_graph(case)), hidden, bus_channels)
 
 
 def sun(solar_hours: Tensor) -> Tensor:
@@ -163,7 +199,15 @@ def sun(solar_hours: Tensor) -> Tensor:
     return torch.stack([angle.sin(), angle.cos()], -1)
 
 
-def week_until(channels: Tensor, hour: Tensor, node: Tensor) -> Tensor:
-    """Each node's week up to and including its hour, by hour and row. Zeros precede the start."""
-    hours = hour + torch.arange(1 - WEEK, 1)[:, None]
-    return channels[hours.clamp(min=0), node] * (hours >= 0)[..., None]
+def run_rows(hour: Tensor, line: Tensor, issues: int) -> tuple[Tensor, Tensor]:
+    """The hour and line of each issue of the runs that start with `hour`, first issues first."""
+    return (hour + STRIDE_HOURS * torch.arange(issues)[:, None]).flatten(), line.repeat(issues)
+
+
+def run_of(channels: Tensor, hour: Tensor, node: Tensor, issues: int) -> Tensor:
+    """By hour and row: each node's week up to its hour, and on to the last issue of the run.
+
+    Zeros precede the start, and the last hour repeats after the end.
+    """
+    hours = hour + torch.arange(1 - WEEK, 1 + STRIDE_HOURS * (issues - 1))[:, None]
+    return channels[hours.clamp(0, len(channels) - 1), node] * (hours >= 0)[..., None]

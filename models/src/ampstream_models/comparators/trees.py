@@ -7,15 +7,17 @@ from sklearn.ensemble import RandomForestRegressor
 
 from ..augment import WEEK
 from ..case import Floats, Indices
-from ..features import DAY
+from ..features import DAY, OWN_INPUTS, TRENDS
 from ..fitting import held_out_hours
 from ..graph import build_graph
 from ..history import Scenario, unroll
 from ..network import LEVELS, Architecture, Lgclstm
 from .trial import LEADS, Fitted, Trial
 
-ROWS_PER_STEP = 250
-"""Training rows for each step that a network would take."""
+ROWS = 50_000
+"""Drawn from the past to fit on."""
+YOUTH = 3
+"""The input that falls from the case's first hour on. It would tell a tree the date."""
 BINS = 256
 """The forest holds each leaf's outcomes as a histogram of this many bins of equal mass."""
 
@@ -29,7 +31,9 @@ class Table:
         self.trial, self.lines = trial, np.arange(len(case.ends))
         scenario = Scenario.as_recorded(case.ratios)
         history = unroll(Lgclstm(architecture), graph, case.start_s, scenario, self.lines)
-        self.inputs, self.memories = history.inputs.numpy(), history.memories.numpy()
+        from_ratings = OWN_INPUTS + TRENDS + len(architecture.neighbourhoods)
+        self.inputs = np.delete(history.inputs.numpy()[..., :from_ratings], YOUTH, 2)
+        self.memories = history.memories.numpy()
 
     def rows(self, hour: Indices, line: Indices, lead: Indices) -> Floats:
         """The LSTM's inputs at the issue, the lead, and the line's usual anomaly and dip then."""
@@ -40,9 +44,8 @@ class Table:
         """Random rows of the past, their outcomes as anomalies, and when those fell."""
         trial = self.trial
         rng = np.random.default_rng(trial.settings.seed)
-        count = ROWS_PER_STEP * trial.settings.steps
-        hour = rng.integers(WEEK, trial.split - DAY, count)
-        line, lead = rng.choice(self.lines, count), rng.choice(LEADS, count)
+        hour = rng.integers(WEEK, trial.split - DAY, ROWS)
+        line, lead = rng.choice(self.lines, ROWS), rng.choice(LEADS, ROWS)
         mean, spread = self.memories[hour, line, :2].T
         anomaly = (trial.past.ratios[hour + lead, line] - mean) / spread
         known = ~np.isnan(anomaly)

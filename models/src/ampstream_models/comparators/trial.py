@@ -11,6 +11,7 @@ from ..augment import WEEK
 from ..case import HOUR_S, Case, CaseError, Floats, Indices
 from ..features import DAY
 from ..fitting import FEWEST_WEEKS, Settings
+from ..window_training import Effort
 
 LEADS = np.arange(1, DAY + 1)
 
@@ -22,6 +23,8 @@ class Fitted:
     forecast: Callable[[int], Floats]
     """Quantiles in static ratings by line, lead and level, issued at the end of an hour."""
     parameters: int
+    effort: Effort | None = None
+    """How far a network was trained."""
 
 
 @dataclass(frozen=True)
@@ -32,12 +35,14 @@ class Trial:
     split: int
     """The first hour of the test period."""
     settings: Settings
+    surroundings: Floats
+    """The season and the weather, by hour, bus and channel."""
 
     @classmethod
-    def of(cls, case: Case, until: datetime, settings: Settings) -> "Trial":
+    def of(cls, case: Case, until: datetime, settings: Settings, surroundings: Floats) -> "Trial":
         """Splits the case at `until`, which is local if it has no offset."""
         until_s = until.replace(tzinfo=until.tzinfo or case.zone).timestamp()
-        trial = cls(case, int(until_s - case.start_s) // HOUR_S, settings)
+        trial = cls(case, int(until_s - case.start_s) // HOUR_S, settings, surroundings)
         if trial.split < FEWEST_WEEKS * WEEK:
             raise CaseError(f"the case needs {FEWEST_WEEKS} weeks of ratings before {until}")
         if np.isnan(trial.outcomes(trial.issues)).all():
