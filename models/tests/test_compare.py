@@ -67,7 +67,8 @@ def test_weather_without_stations_is_refused(folder, weather):
 
 
 @pytest.mark.parametrize(
-    ("name", "reads"), [("LGCLSTM, k = 5", True), ("T-GCN", True), ("LGCLSTM, k = 5, no weather", False)]
+    ("name", "reads"),
+    [("LGCLSTM, k = 5", True), ("T-GCN", True), ("LGCLSTM, k = 5, no weather", False)],
 )
 def test_the_networks_read_the_weather(trial, name, reads):
     warmer = replace(trial, surroundings=trial.surroundings + np.eye(5)[4])
@@ -126,7 +127,9 @@ def test_a_cached_row_is_fitted_again_only_for_other_settings(
     assert "| climatology | 0." in tables[0]
 
 
-def test_the_engine_scores_the_written_forecasts_as_the_table_does(folder, tmp_path, engine, capsys):
+def test_the_engine_scores_the_written_forecasts_as_the_table_does(
+    folder, tmp_path, engine, capsys
+):
     skipped = [f"--skip={name}" for name in compare.all_methods([2]) if name != "LGCLSTM, k = 2"]
     options = ["--until", UNTIL, "--hops=2", "--steps=10", f"--cache={tmp_path}"]
     tables = []

@@ -1,9 +1,10 @@
 """The `ampstream-train` command."""
 
 import logging
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 from . import training, window_training
@@ -13,9 +14,12 @@ from .fitting import Settings, parameters
 from .network import Architecture, Lgclstm
 from .onnx_file import write_model, write_window_model
 from .options import DEFAULT, at_least, common_parser, start
-from .window import WindowLgclstm, double_hop_lgclstm, k_hop_lgclstm
+from .window import HOPS, WindowLgclstm, double_hop_lgclstm, k_hop_lgclstm
 
-WINDOW_MODELS = {"k-hop": k_hop_lgclstm, "double-hop": double_hop_lgclstm}
+WINDOW_MODELS: dict[str, Callable[..., WindowLgclstm]] = {
+    "k-hop": k_hop_lgclstm,
+    "double-hop": double_hop_lgclstm,
+}
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -26,6 +30,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     option("--until", type=datetime.fromisoformat, help="use only ratings before this local time")
     option("--model", choices=["incremental", *WINDOW_MODELS], default="incremental", help=DEFAULT)
     option("--hidden", type=at_least(1), help="LSTM units; default: 32 if incremental, else 16")
+    option("--hops", type=at_least(1), help=f"the k of k-hop; default: {HOPS}")
     option(
         "--split",
         choices=["time", "weeks"],
@@ -42,9 +47,14 @@ def main(argv: Sequence[str] | None = None) -> None:
 
     patience = 0 if args.no_early_stopping else Settings.patience
     settings = Settings(args.seed, args.steps, args.split, patience)
+    if args.hops and args.model != "k-hop":
+        parser.error("--hops is a setting of --model k-hop")
+    shape = {"hops": args.hops or HOPS} if args.model == "k-hop" else {}
+    if args.model in WINDOW_MODELS:
+        settings = window_training.adapted(settings)
     try:
         case = read_case(args.case, args.until, args.ratings)
-        network, validation = _train(case, args.model, args.hidden, settings)
+        network, validation = _train(case, args.model, args.hidden, shape, settings)
     except CaseError as error:
         parser.exit(2, f"error: {error}\n")
 
@@ -55,7 +65,12 @@ def main(argv: Sequence[str] | None = None) -> None:
         trained_on=f"the ratings of {case.name}{credit}{variations}",
         training_period={"start": case.start_s, "end": case.end_s},
         validation=validation,
-        settings={"model": args.model, "hidden": network.lstm.hidden_size, **asdict(settings)},
+        settings={
+            "model": args.model,
+            "hidden": network.lstm.hidden_size,
+            **shape,
+            **asdict(settings),
+        },
     )
     if isinstance(network, Lgclstm):
         write_model(network, card, args.out)
@@ -67,9 +82,11 @@ def main(argv: Sequence[str] | None = None) -> None:
 
 
 def _train(
-    case: Case, model: str, hidden: int | None, settings: Settings
+    case: Case, model: str, hidden: int | None, shape: dict[str, int], settings: Settings
 ) -> tuple[Lgclstm | WindowLgclstm, str]:
     if model == "incremental":
         return training.train(case, Architecture(hidden=hidden or Architecture.hidden), settings)
     units = hidden or window_training.HIDDEN
-    return window_training.train(case, lambda: WINDOW_MODELS[model](case, units), settings)
+    build = partial(WINDOW_MODELS[model], case, units, **shape)
+    network, effort = window_training.train(case, build, settings)
+    return network, effort.validation

@@ -132,7 +132,12 @@ class WindowLgclstm(WindowNetwork):
     geography: Tensor
 
     def __init__(
-        self, case: Case, pattern: Floats, hidden: int, bus_channels: int = 0, levels: tuple[float, ...] = LEVELS
+        self,
+        case: Case,
+        pattern: Floats,
+        hidden: int,
+        bus_channels: int = 0,
+        levels: tuple[float, ...] = LEVELS,
     ) -> None:
         super().__init__(len(case.ends), 2 * hidden, levels)
         corridor = build_graph(case, (), 1).corridor
@@ -183,7 +188,9 @@ def corridor_graph(case: Case) -> Floats:
     return convolution.line_graph(case, build_graph(case, (), 1).corridor)
 
 
-def k_hop_lgclstm(case: Case, hidden: int, bus_channels: int = 0, hops: int = HOPS) -> WindowLgclstm:
+def k_hop_lgclstm(
+    case: Case, hidden: int, bus_channels: int = 0, hops: int = HOPS
+) -> WindowLgclstm:
     """From "Probabilistic Dynamic Line Rating with Line Graph Convolutional LSTM"."""
     return WindowLgclstm(case, convolution.k_hop(corridor_graph(case), hops), hidden, bus_channels)
 

@@ -134,7 +134,9 @@ def _batches(
     actual = series.actual.where(allowed[:, None], torch.nan)
     hours = (~actual[1:].isnan()).any(1).nonzero()[:, 0]
     lines = (~actual.isnan()).any(0).nonzero()[:, 0]
-    actual = nn.functional.pad(actual, (0, 0, 0, HORIZON_HOURS + issues * STRIDE_HOURS), value=math.nan)
+    actual = nn.functional.pad(
+        actual, (0, 0, 0, HORIZON_HOURS + issues * STRIDE_HOURS), value=math.nan
+    )
     ahead = torch.arange(1, HORIZON_HOURS + 1)
     starts = max(1, settings.lines // network.lines_per_hour)
     random = torch.Generator().manual_seed(settings.seed)

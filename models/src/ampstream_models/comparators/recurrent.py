@@ -12,9 +12,17 @@ from ..augment import WEEK
 from ..case import Case, Floats
 from ..features import DAY
 from ..fitting import parameters
-from ..window import CHANNELS, STRIDE_HOURS, Series, WindowLgclstm, WindowNetwork, corridor_graph, run_of, sun
+from ..window import (
+    CHANNELS,
+    STRIDE_HOURS,
+    Series,
+    WindowLgclstm,
+    WindowNetwork,
+    corridor_graph,
+    run_of,
+    sun,
+)
 from .trial import Fitted, Trial
-
 
 Build = Callable[[Case, int, int], WindowNetwork]
 """Makes a network for a case, given its hidden units and the channels at each bus."""
