@@ -117,5 +117,7 @@ class Gclstm(_OnBuses):
             around = (self.adjacent @ output.reshape(buses, -1)).reshape_as(output)
             output, cell = self.cell(inputs, (around, cell))
             outputs.append(output)
-        states = torch.stack(outputs[WEEK - 1 :: STRIDE_HOURS]).unflatten(1, (buses, len(hours)))
+        states = torch.stack(outputs[WEEK - 1 :: STRIDE_HOURS]).reshape(
+            issues, buses, len(hours), -1
+        )
         return torch.flatten(states[:, self.ends[line], run[:, None]], 2)
