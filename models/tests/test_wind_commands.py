@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import onnxruntime
 import pandas as pd
+import pyarrow.parquet as pq
 import pytest
 import torch
 from scipy.signal import lfilter
@@ -56,15 +57,22 @@ def test_training_on_power_writes_a_file_that_runs_as_pytorch_does(table, capsys
     np.testing.assert_allclose(found, expected, atol=1e-4)
 
 
-def test_compare_scores_the_methods_that_are_not_skipped(table, capsys):
+def test_compare_scores_the_methods_that_are_not_skipped(table, capsys, tmp_path):
     skipped = ["RNN", "GRU", "LSTM", "BiLSTM", "Bi-sLSTM", "no attention", "no dropout"]
     periods = ["--validate-from", "2024-03-01", "--until", "2024-03-12"]
     skips = [f"--skip={name}" for name in skipped]
-    rows = run(capsys, "compare", table, *periods, *skips)
+    rows = run(capsys, "compare", table, *periods, *skips, "--paths", tmp_path)
     assert not set(skipped) & set(rows)
     for name in ("persistence", "LightGBM", "SVM", "Attention-BNN-S2S"):
         assert float(rows[name][0]) < float(rows[name][4]) < 0.7
     assert float(rows["Attention-BNN-S2S, dropout alone"][2].split()[0]) < 60
+
+    flat, sampled = (
+        pq.read_table(tmp_path / f"{name}.parquet") for name in ("persistence", "Attention-BNN-S2S")
+    )
+    assert flat["h1"] == flat["h30"] and flat["issued"][0].as_py().day == 12
+    assert sampled.shape == (100 * len(flat), 49)
+    assert sampled["issued"].unique() == flat["issued"].unique()
 
 
 def test_both_searches_start_from_the_same_points(table, capsys):

@@ -71,7 +71,7 @@ def _run(args: Namespace) -> str:
     )
     settings = replace(SETTINGS, seed=args.seed, steps=args.steps, learning_rate=args.learning_rate)
     if args.command == "compare":
-        return compare(record, validation, test, shape, settings, args.skip)
+        return compare(record, validation, test, shape, settings, args.skip, args.paths)
     command = _train if args.command == "train" else _search
     return command(args, record.before(test), validation, shape, settings)
 

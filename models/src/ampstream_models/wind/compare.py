@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Collection
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..case import CaseError, Floats
 from ..fitting import Settings
 from ..markdown import markdown
 from .network import Architecture
+from .path_files import hourly_path, write_paths
 from .record import Record
 from .scores import AT_LEADS, LEADS, interval_scores, point_scores
 from .training import STRIDE, sample, train
@@ -44,32 +46,44 @@ def compare(
     shape: Architecture,
     settings: Settings,
     skip: Collection[str],
+    folder: Path | None = None,
 ) -> str:
-    """A table of point scores, and one of the networks' 95 % intervals."""
+    """A table of point scores, and one of the networks' 95 % intervals.
+
+    With a `folder`, each method's paths are written there too.
+    """
     from . import baselines  # Its libraries are optional.
 
     issues = record.issues(test, STRIDE)
     if not len(issues):
         raise CaseError("the test period needs more than two days of readings")
     actual = record.outcomes(issues)[:, AT_LEADS]
+    if folder:
+        folder.mkdir(parents=True, exist_ok=True)
     points, intervals = [], []
     for name, variation in networks(shape).items():
         if name in skip:
             continue
         log.info("fitting %s", name)
         network = train(record.before(test), validation, variation, settings)
-        paths = sample(network, record, issues)[..., AT_LEADS]
+        paths = sample(network, record, issues)
+        if folder:
+            write_paths(folder / f"{name}.parquet", record, issues, paths)
+        paths = paths[..., AT_LEADS]
         points.append([name, *_point_cells(paths.mean(1), actual)])
         intervals.append([name, *_interval_cells(paths, actual)])
         if name == FULL:
             paths = sample(network, record, issues, noise=False)[..., AT_LEADS]
             intervals.append([f"{name}, dropout alone", *_interval_cells(paths, actual)])
     methods = baselines.persistence, baselines.boosted_trees, baselines.support_vectors
-    others = [
-        [name, *_point_cells(method(record, validation, test, issues), actual)]
-        for name, method in zip(BASELINES, methods, strict=True)
-        if name not in skip
-    ]
+    others = []
+    for name, method in zip(BASELINES, methods, strict=True):
+        if name in skip:
+            continue
+        forecast = method(record, validation, test, issues)
+        if folder:
+            write_paths(folder / f"{name}.parquet", record, issues, hourly_path(forecast))
+        others.append([name, *_point_cells(forecast, actual)])
     later = [f"{lead} h" for lead in LEADS[1:]]
     tables = (
         markdown(["Model", "RMSE, 1 h", *later, *COLUMNS], others + points),

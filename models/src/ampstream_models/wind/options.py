@@ -27,6 +27,7 @@ def make_parser() -> argparse.ArgumentParser:
     option = _command(commands.add_parser("compare", help="score every method from --until on"))
     methods = [*BASELINES, *networks(Architecture())]
     option("--skip", action="append", default=[], choices=methods, help="leave a method out")
+    option("--paths", type=Path, metavar="FOLDER", help="also write each method's paths there")
 
     option = _command(commands.add_parser("search", help="tune by IWOA and by random search"))
     option("--trials", type=at_least(POD), default=19, help=f"for each search; {DEFAULT}")

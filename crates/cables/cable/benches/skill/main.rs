@@ -1,8 +1,12 @@
-//! Scores a cable's outlooks against what followed. Its arguments are CASE FROM TO.
+//! Scores a cable's outlooks against what followed. Its arguments are CASE FROM TO, and
+//! optionally a folder with the paths of other wind models.
 //!
 //! The case must be hourly, with one farm, no gaps and no sensors, as `scripts/north_sea.py` makes it.
 //! The truth is the farm's actual power, uncurtailed, from the state in which the outlook found the cable.
 
+mod wind_models;
+
+use std::collections::BTreeMap;
 use std::error::Error;
 use std::path::Path;
 use std::sync::Arc;
@@ -11,7 +15,7 @@ use ampstream_cable::{
     HORIZON_H, Heat, Link, LinkState, Model, Outlook, Settings, Start, Temperatures,
 };
 use ampstream_case::Case;
-use ampstream_grid::{Event, Intervals, IntervalsState, Tick, TimeRange, ticks};
+use ampstream_grid::{Event, Intervals, IntervalsState, Tick, Time, TimeRange, ticks};
 use ampstream_wind::{Device, FarmState, Paths, WindForecaster, WindModel};
 
 /// An outlook is issued every so many hours, which visits every time of day.
@@ -23,7 +27,6 @@ const TIE_K: f64 = 0.01;
 struct Issue {
     /// The index of its first hour.
     hour: usize,
-    heat: Heat,
     paths: Paths,
     outlook: Outlook,
 }
@@ -32,6 +35,10 @@ struct Issue {
 #[derive(Default)]
 struct History {
     hours: Vec<(f64, Option<f64>)>,
+    /// The cable at the start of each hour.
+    heats: Vec<Heat>,
+    /// The index of each hour whose outlook would lie within the period.
+    scored: BTreeMap<Time, usize>,
     issues: Vec<Issue>,
 }
 
@@ -55,10 +62,12 @@ fn run(case: &Case, model: &Model, period: TimeRange) -> Result<History, Box<dyn
             Event::Open(time) => {
                 let (opening, hour) = (intervals.open(&mut readings, time), history.hours.len());
                 let fits = period.contains(time) && time.plus_hours(HORIZON_H as i64) <= period.end;
+                history.heats.push(heat.clone());
+                history.scored.extend(fits.then_some((time, hour)));
                 if fits && hour.is_multiple_of(EVERY_H) {
                     let paths = wind.paths(&mut farm, &opening)?;
                     let outlook = link.forecast(&state, time, &[&paths.shares]);
-                    history.issues.push(Issue { hour, heat: heat.clone(), paths, outlook });
+                    history.issues.push(Issue { hour, paths, outlook });
                 } else {
                     wind.pass(&mut farm, &opening)?;
                 }
@@ -93,7 +102,7 @@ fn judge(case: &Case, model: &Model, history: &History, issue: &Issue, horizon: 
     let horizon = issue.outlook.horizons[horizon];
     let lead = horizon.hours as usize - 1;
     let follow = |mw: &dyn Fn(usize) -> f64| -> Vec<Temperatures> {
-        let mut heat = issue.heat.clone();
+        let mut heat = history.heats[issue.hour].clone();
         (0..=lead)
             .map(|hour| model.advance(&mut heat, mw(hour) / model.mw_per_amp(), ambient_c))
             .collect()
@@ -152,8 +161,8 @@ fn scores(verdicts: &[Verdict]) -> [(&'static str, f64); 13] {
 
 fn main() -> Result<(), Box<dyn Error>> {
     let args: Vec<_> = std::env::args().skip(1).filter(|arg| arg != "--bench").collect();
-    let [folder, from, to] = &args[..] else {
-        eprintln!("skipped: give CASE FROM TO");
+    let [folder, from, to, others @ ..] = &args[..] else {
+        eprintln!("skipped: give CASE FROM TO [PATHS]");
         return Ok(());
     };
     let case = Case::open(Path::new(folder))?;
@@ -170,5 +179,5 @@ fn main() -> Result<(), Box<dyn Error>> {
     for (row, (name, _)) in by_horizon[0].iter().enumerate() {
         println!("{name:24}{}", by_horizon.map(|scores| format!("{:8.3}", scores[row].1)).concat());
     }
-    Ok(())
+    others.iter().try_for_each(|it| wind_models::compare(&case, &model, &history, Path::new(it)))
 }
