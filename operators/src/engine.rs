@@ -13,7 +13,7 @@ use ampstream_forecast::{Estimator, Forecaster};
 use ampstream_grid::{Calendar, Grid, Intervals, Quantile, Time};
 use ampstream_issuing::RatingSeries;
 use ampstream_margins::Hedger;
-use ampstream_offshore::Connection;
+use ampstream_offshore::{Connection, Fleet};
 use ampstream_scores::Ledger;
 use ampstream_thermal::{Assessor, Rater, RaterError};
 use ampstream_wind::WindModel;
@@ -90,6 +90,9 @@ pub struct Engine {
     pub calibrator: Calibrator,
     /// Forecasts the wind behind each export cable, and heats the cable.
     pub connections: Vec<Connection>,
+    /// Learns the weather forecasts of all wind farms.
+    #[doc(hidden)]
+    pub fleet: Fleet,
     /// Estimates load and renewables.
     pub estimator: Estimator,
     /// Schedules and redispatches.
@@ -144,6 +147,7 @@ impl Engine {
             learner: WeatherLearner::new(grid, calendar),
             calibrator: Calibrator::new(grid, calendar),
             connections: connections.unwrap_or_default(),
+            fleet: Fleet::new(grid, calendar),
             estimator: Estimator::new(grid, calendar),
             hedger: Hedger::new(grid, calendar, &dispatcher, &settings.margins),
             dispatcher,

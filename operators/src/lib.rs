@@ -19,6 +19,7 @@ mod extend_series;
 mod flow;
 mod forecast_ratings;
 mod hedge_load;
+mod learn_wind;
 mod plumbing;
 mod rate_emergencies;
 mod rate_lines;

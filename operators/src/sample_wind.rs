@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use ampstream_grid::{ByAsset, FarmWind, FullClosing, Opening};
-use ampstream_offshore::{Sampled, WindState};
+use ampstream_offshore::{Drafts, WindState};
 use ampstream_wind::FarmState;
 
 use crate::Engine;
@@ -39,7 +39,7 @@ impl Stage for WindSampling {
 }
 
 /// Whether a farm's power still follows from the same station's wind in the same way.
-fn has_same_wind(farm: usize, Edit { before, engine, change, .. }: &Edit) -> bool {
+pub(crate) fn has_same_wind(farm: usize, Edit { before, engine, change, .. }: &Edit) -> bool {
     let Some(was) = change.farms.before(farm) else { return false };
     let renumbered = |wind: &FarmWind| {
         Some(FarmWind { station: change.stations.now(wind.station)?, ..wind.clone() })
@@ -53,7 +53,7 @@ pub(crate) trait SampleWind<'s> {
         &self,
         closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
-    ) -> Timed<'s, (Cable, Sampled)>;
+    ) -> Timed<'s, (Cable, Drafts)>;
 }
 
 impl<'s> SampleWind<'s> for Timed<'s, Arc<Opening>> {
@@ -61,7 +61,7 @@ impl<'s> SampleWind<'s> for Timed<'s, Arc<Opening>> {
         &self,
         closings: &Timed<'s, Arc<FullClosing>>,
         cx: &Context,
-    ) -> Timed<'s, (Cable, Sampled)> {
+    ) -> Timed<'s, (Cable, Drafts)> {
         self.or(closings).to_each::<Farms>(cx).stage(
             WindSampling,
             cx,
@@ -69,9 +69,11 @@ impl<'s> SampleWind<'s> for Timed<'s, Arc<Opening>> {
                 let connection = &engine.connections[cable];
                 match event {
                     Either::Left(opening) => {
-                        let wanted = opening.plan.is_some() || engine.dispatches(now);
-                        let sampled = connection.sample(state, &opening, wanted)?;
-                        Ok(sampled.map(|sampled| (Cable(cable), sampled)))
+                        // Before dispatch starts, only the estimates of generators read an outlook.
+                        let is_estimated = opening.plan.is_some()
+                            && engine.grid.farms.iter().any(|farm| farm.generator.is_some());
+                        let wanted = is_estimated || engine.dispatches(now);
+                        Ok(Some((Cable(cable), connection.draft(state, &opening, wanted)?)))
                     }
                     Either::Right(closing) => {
                         connection.observe(state, &closing.observed);

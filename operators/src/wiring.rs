@@ -13,6 +13,7 @@ use crate::estimate_injections::EstimateInjections;
 use crate::extend_series::ExtendSeries;
 use crate::forecast_ratings::ForecastRatings;
 use crate::hedge_load::HedgeLoad;
+use crate::learn_wind::LearnWind;
 use crate::plumbing::{Context, Timed};
 use crate::rate_emergencies::RateEmergencies;
 use crate::rate_lines::RateLines;
@@ -28,7 +29,7 @@ use crate::track_cables::TrackCables;
 /// ```text
 ///                ┌ assess ┬ rate ────────┬ forecast ─ blend ─ calibrate ┬ extend series
 /// ticks ─ close ─┤        └ rate weather ┘                              ├ hedge load ─ schedule ┬ redispatch ┬ score
-///                └ sample wind ─ track cables ─ estimate injections ────┴ set limits ───────────┘            └ rate emergencies
+///                └ sample, learn wind ─ track cables ─ estimate ────────┴ set limits ───────────┘            └ rate emergencies
 /// ```
 pub(crate) fn wire<'s>(ticks: Timed<'s, Tick<AnySeries>>, cx: &Context) -> Outputs<'s> {
     let (openings, closings, ratings, requests) = rate(ticks, cx);
@@ -37,7 +38,8 @@ pub(crate) fn wire<'s>(ticks: Timed<'s, Tick<AnySeries>>, cx: &Context) -> Outpu
     let forecasts = forecasts.blend(&requests, &ratings, cx).calibrate(&ratings, cx);
     let series = forecasts.extend_series(&requests, &ratings, cx);
 
-    let exports = openings.sample_wind(&closings, cx).track_cables(&closings, cx);
+    let paths = openings.sample_wind(&closings, cx).learn_wind(&openings, &closings, cx);
+    let exports = paths.track_cables(&closings, cx);
     let (expected, estimated) = closings.estimate_injections(&openings, &exports, cx);
 
     let actuals = estimated.set_limits(&ratings, &forecasts, cx);

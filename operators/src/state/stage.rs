@@ -60,6 +60,7 @@ stages! {
     extend_series::LongRangeForecast,
     extend_series::SeriesExtension,
     sample_wind::WindSampling,
+    learn_wind::WindLearning,
     track_cables::CableHeating,
     estimate_injections::Estimation,
     set_limits::LookAhead,

@@ -58,6 +58,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
     // A synthetic case has at most one.
     let mut cable =
         engine.connections.first().map(|each| (each, each.wind_state(), LinkState::default()));
+    let mut fleet = Default::default();
     let (mut injections, mut latest) = (estimator.state(), None);
     let mut load_errors = HedgerState::default();
     let policies = engine.options.policies.iter();
@@ -74,7 +75,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
             Event::Open(time) => {
                 let opening = intervals.open(&mut readings, time);
                 results.exports = cable.as_mut().map(|(connection, wind, heat)| {
-                    let sampled = connection.sample(wind, &opening, true).unwrap().unwrap();
+                    let drafts = vec![connection.draft(wind, &opening, true).unwrap()];
+                    let sampled =
+                        engine.fleet.refine(&mut fleet, &opening, drafts).remove(0).unwrap();
                     connection.forecast(heat, &sampled, engine.options.hourly_forecasts).into()
                 });
                 let hours = engine.expect(&mut injections, &opening, results.exports.as_deref());
@@ -148,6 +151,7 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
                 hedger.observe(&mut load_errors, &closing.observed);
                 results.exports = cable.as_mut().map(|(connection, wind, heat)| {
                     connection.observe(wind, &closing.observed);
+                    engine.fleet.observe(&mut fleet, &closing.observed);
                     connection.operate(heat, &closing.observed).into()
                 });
                 let estimated =

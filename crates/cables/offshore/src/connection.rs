@@ -4,9 +4,10 @@ use std::sync::Arc;
 
 use ampstream_cable::{HORIZON_H, Link, LinkState, Path, PowerBasis, Settings, farm_power};
 use ampstream_grid::{ByAsset, Calendar, Farm, Grid, Observed, Opening, Time};
-use ampstream_wind::{FarmState, HORIZON_HOURS, WindError, WindForecaster, WindModel};
+use ampstream_wind::{FarmState, HORIZON_HOURS, Paths, WindError, WindForecaster, WindModel};
 use serde::{Deserialize, Serialize};
 
+use crate::Drafts;
 use crate::exports::{Exports, FarmPlan};
 
 // Paths travel flattened, so their types do not show that the two agree.
@@ -42,6 +43,16 @@ pub struct Sampled {
     is_gate_closure: bool,
     /// By farm, path after path.
     shares: Vec<Vec<f32>>,
+}
+
+impl Sampled {
+    pub(crate) fn new(opening: &Opening, farms: Vec<Paths>) -> Self {
+        Self {
+            issued: opening.time,
+            is_gate_closure: opening.plan.is_some(),
+            shares: farms.into_iter().map(|paths| paths.shares.into_flattened()).collect(),
+        }
+    }
 }
 
 impl Connection {
@@ -96,13 +107,23 @@ impl Connection {
         if !wanted {
             return farms.try_for_each(|(farm, state)| farm.pass(state, opening)).map(|()| None);
         }
-        let shares =
-            farms.map(|(farm, state)| Ok(farm.paths(state, opening)?.shares.into_flattened()));
-        Ok(Some(Sampled {
-            issued: opening.time,
-            is_gate_closure: opening.plan.is_some(),
-            shares: shares.collect::<Result<_, WindError>>()?,
-        }))
+        let paths = farms.map(|(farm, state)| farm.paths(state, opening));
+        Ok(Some(Sampled::new(opening, paths.collect::<Result<_, _>>()?)))
+    }
+
+    /// The same, for the [fleet](crate::Fleet) to refine.
+    #[doc(hidden)]
+    pub fn draft(
+        &self,
+        WindState(states): &mut WindState,
+        opening: &Opening,
+        wanted: bool,
+    ) -> Result<Drafts, WindError> {
+        let mut farms = Vec::new();
+        for ((index, _, forecaster), state) in self.farms.iter().zip(states) {
+            farms.extend(forecaster.draft(state, opening, wanted)?.map(|draft| (*index, draft)));
+        }
+        Ok(Drafts { are_wanted: wanted, farms })
     }
 
     /// Runs the cable through a closed interval.

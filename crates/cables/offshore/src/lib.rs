@@ -5,7 +5,10 @@
 
 mod connection;
 mod exports;
+mod fleet;
 pub mod studies;
 
 pub use connection::{Connection, Sampled, WindState};
 pub use exports::Exports;
+#[doc(hidden)]
+pub use fleet::{Drafts, Fleet};

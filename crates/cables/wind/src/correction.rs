@@ -13,7 +13,7 @@ use crate::curve::Reading;
 /// A training sample is one forecast, checked against what followed. One is taken every this many
 /// hours, which visits every time of day.
 pub(crate) const SAMPLE_GAP_H: i64 = 5;
-const SAMPLES_A_DAY: f64 = 24.0 / SAMPLE_GAP_H as f64;
+pub(crate) const SAMPLES_A_DAY: f64 = 24.0 / SAMPLE_GAP_H as f64;
 /// The forgetting factors, which each sample applies to the earlier ones.
 const SHIFT_FORGETTING: f64 = 1.0 - 1.0 / (365.0 * SAMPLES_A_DAY);
 const WIDTH_FORGETTING: f64 = 1.0 - 1.0 / (90.0 * SAMPLES_A_DAY);
@@ -75,6 +75,10 @@ pub(crate) struct Correction {
 impl Correction {
     pub fn apply(&self, guess: Guess) -> Normal {
         if guess.weather.is_some() { &self.with_weather } else { &self.alone }.apply(guess)
+    }
+
+    pub fn apply_alone(&self, guess: Guess) -> Normal {
+        self.apply(Guess { weather: None, ..guess })
     }
 
     pub fn learn(&mut self, guess: Guess, outcome: Reading) {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use ampstream_grid::FarmWind;
 
 /// At or beyond these shares of a curve's peak, power no longer tells the wind speed.
-const CALM: f64 = 0.002;
+pub(crate) const CALM: f64 = 0.002;
 const FULL: f64 = 0.99;
 
 /// The level of a wind speed. Offshore, levels are close to a standard normal variable.

@@ -15,7 +15,7 @@ use crate::correction::{Correction, Guess, Normal, SAMPLE_GAP_H};
 use crate::curve::Curve;
 use crate::history::{Channels, History};
 use crate::model::Levels;
-use crate::{ByLead, HORIZON_HOURS, Paths, WindError, WindModel};
+use crate::{ByLead, Draft, HORIZON_HOURS, Paths, WindError, WindModel};
 
 const YEAR_S: f64 = 365.2425 * 24.0 * HOUR_S as f64;
 /// The seasons fade from this latitude towards the equator, and are reversed beyond it.
@@ -108,8 +108,40 @@ impl WindForecaster {
     pub fn paths(&self, state: &mut FarmState, opening: &Opening) -> Result<Paths, WindError> {
         self.catch_up(state, opening);
         let (levels, guesses) = self.forecast(state, opening.time)?;
+        Ok(self.corrected(state, &levels, &guesses, Correction::apply))
+    }
+
+    /// Like [`Self::paths`] if they are `wanted`, and else like [`Self::pass`]. It gives what the
+    /// [learner](crate::WindLearner) needs of this opening, if anything.
+    #[doc(hidden)]
+    pub fn draft(
+        &self,
+        state: &mut FarmState,
+        opening: &Opening,
+        wanted: bool,
+    ) -> Result<Option<Draft>, WindError> {
+        self.catch_up(state, opening);
+        if !wanted && !is_training_issue(opening.time) {
+            return Ok(None);
+        }
+        let (levels, guesses) = self.forecast(state, opening.time)?;
+        let has_weather = guesses.iter().any(|guess| guess.weather.is_some());
+        Ok((wanted || has_weather).then(|| {
+            let paths = |correct| self.corrected(state, &levels, &guesses, correct);
+            let alone = has_weather.then(|| paths(Correction::apply_alone));
+            Draft::new(paths(Correction::apply), alone)
+        }))
+    }
+
+    fn corrected(
+        &self,
+        state: &FarmState,
+        levels: &Levels,
+        guesses: &ByLead<Guess>,
+        correct: fn(&Correction, Guess) -> Normal,
+    ) -> Paths {
         let corrected: ByLead<_> =
-            array::from_fn(|lead| state.corrections[lead].apply(guesses[lead]));
+            array::from_fn(|lead| correct(&state.corrections[lead], guesses[lead]));
         let shares = levels.paths.iter().map(|path| {
             array::from_fn(|lead| {
                 let (from, to) = (guesses[lead].network, corrected[lead]);
@@ -117,7 +149,7 @@ impl WindForecaster {
                 self.curve.share(to.mean + z * to.spread) as f32
             })
         });
-        Ok(Paths { shares: shares.collect() })
+        Paths { shares: shares.collect() }
     }
 
     /// Leaves the state as [`Self::paths`] would, but runs the model only to learn from it.
@@ -130,7 +162,9 @@ impl WindForecaster {
     }
 
     fn catch_up(&self, state: &mut FarmState, opening: &Opening) {
-        self.receive_weather(&mut state.weather, opening);
+        if let Some(station) = self.station {
+            receive(&mut state.weather, opening, Quantity::WindSpeedMs.channel(station));
+        }
         state.corrections.resize_with(HORIZON_HOURS, Correction::default);
         for PendingForecast { issued, guesses, hours_used } in &mut state.awaited {
             while *hours_used < guesses.len()
@@ -144,20 +178,6 @@ impl WindForecaster {
             }
         }
         state.awaited.retain(|pending| pending.hours_used < pending.guesses.len());
-    }
-
-    fn receive_weather(&self, track: &mut Track, opening: &Opening) {
-        let Some(station) = self.station else { return };
-        let wanted = Quantity::WindSpeedMs.channel(station);
-        let records = opening.forecasts.iter().filter(|record| record.series == Series::Weather);
-        for record in records {
-            for &(_, value) in record.values.iter().filter(|&&(channel, _)| channel == wanted) {
-                track.insert(Point { time: record.time, issued: record.made(), value });
-            }
-        }
-        if !opening.forecasts.is_empty() {
-            track.prune(opening.time);
-        }
     }
 
     /// Runs the network, and keeps its forecast if that is to be a training sample.
@@ -202,4 +222,20 @@ impl WindForecaster {
 
 pub(crate) fn is_training_issue(time: Time) -> bool {
     time.unix_s().div_euclid(HOUR_S) % SAMPLE_GAP_H == 0
+}
+
+/// Adds the forecasts of one channel of the weather to its track, and tells if there were any.
+pub(crate) fn receive(track: &mut Track, opening: &Opening, wanted: u32) -> bool {
+    let mut is_renewed = false;
+    let records = opening.forecasts.iter().filter(|record| record.series == Series::Weather);
+    for record in records {
+        for &(_, value) in record.values.iter().filter(|&&(channel, _)| channel == wanted) {
+            track.insert(Point { time: record.time, issued: record.made(), value });
+            is_renewed = true;
+        }
+    }
+    if !opening.forecasts.is_empty() {
+        track.prune(opening.time);
+    }
+    is_renewed
 }

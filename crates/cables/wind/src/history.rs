@@ -66,6 +66,10 @@ impl History {
         self.0 = self.0.split_off(&time);
     }
 
+    pub fn share(&self, hour: Time) -> Option<f64> {
+        self.0.get(&hour)?.share.get()
+    }
+
     pub fn reading(&self, hour: Time, curve: &Curve) -> Option<Reading> {
         let hour = self.0.get(&hour)?;
         curve.read(hour.share.get(), hour.speed_ms.get())

@@ -2,7 +2,8 @@
 //!
 //! A [`WindModel`] is a trained network on a runtime. It forecasts the wind, so one model serves
 //! any farm. A [`WindForecaster`] applies it to one farm: it keeps the farm's recent hours, learns
-//! from its own errors there, and turns the wind into power. `docs/cables.md` has the method.
+//! from its own errors there, and turns the wind into power. Where there are weather
+//! forecasts, a learner that all farms share then refines the paths. `docs/cables.md` has the method.
 
 mod card;
 mod correction;
@@ -10,6 +11,7 @@ mod curve;
 mod error;
 mod forecaster;
 mod history;
+mod learner;
 mod model;
 mod paths;
 
@@ -17,6 +19,8 @@ pub use ampstream_runtime::Device;
 pub use card::WindCard;
 pub use error::WindError;
 pub use forecaster::{FarmState, WindForecaster};
+#[doc(hidden)]
+pub use learner::{Draft, WindLearner, WindLearnerState};
 pub use model::WindModel;
 pub use paths::Paths;
 

@@ -1,6 +1,7 @@
 //! Tests of the wind forecast. Those in `real` need the public data; the others are synthetic.
 
 mod files;
+mod learner;
 mod parity;
 mod real;
 mod stage;
@@ -13,7 +14,7 @@ use ampstream_grid::{
     Time, Weather,
 };
 
-use crate::{Device, FarmState, Paths, WindForecaster, WindModel};
+use crate::{Device, FarmState, Paths, WindForecaster, WindLearner, WindLearnerState, WindModel};
 
 static SHIPPED: LazyLock<Arc<WindModel>> =
     LazyLock::new(|| Arc::new(WindModel::shipped(Device::Cpu).unwrap()));
@@ -52,11 +53,14 @@ struct Measured {
     share: Option<f64>,
 }
 
-/// A stage with its state, fed in order.
+/// The stages of a grid's first farm with their states, fed in order.
 #[derive(Clone)]
 struct Run {
     stage: WindForecaster,
     state: FarmState,
+    learner: WindLearner,
+    learnt: WindLearnerState,
+    wind: Option<FarmWind>,
     step_s: i64,
     now: Time,
     /// Weather forecasts for the next opening.
@@ -68,7 +72,9 @@ impl Run {
         let calendar = Calendar::new("UTC", step_minutes).unwrap();
         let stage = WindForecaster::new(grid, 0, &calendar, model.clone());
         let (state, step_s) = (FarmState::default(), calendar.step_s());
-        Self { stage, state, step_s, now, forecasts: Vec::new() }
+        let (learner, learnt) = (WindLearner::new(grid, &calendar), WindLearnerState::default());
+        let wind = grid.farms[0].wind.clone();
+        Self { stage, state, learner, learnt, wind, step_s, now, forecasts: Vec::new() }
     }
 
     fn feed(&mut self, Measured { speed_ms, from_deg, share }: Measured) {
@@ -76,6 +82,8 @@ impl Run {
             Weather { wind_speed_ms: speed_ms, wind_from_deg: from_deg, ..Weather::default() };
         let observed = Observed { time: self.now, weather: vec![wind], ..Observed::default() };
         self.stage.observe(&mut self.state, &observed, share);
+        let by_curve = self.wind.as_ref().zip(speed_ms).map(|(wind, ms)| wind.share(ms));
+        self.learner.observe(&mut self.learnt, self.now, [share.or(by_curve)]);
         self.now = self.now.plus_s(self.step_s);
     }
 
@@ -95,12 +103,17 @@ impl Run {
     }
 
     fn paths(&mut self) -> Paths {
-        let opening = self.opening();
-        self.stage.paths(&mut self.state, &opening).unwrap()
+        self.open(true).unwrap()
     }
 
     fn pass(&mut self) {
+        assert_eq!(self.open(false), None);
+    }
+
+    fn open(&mut self, wanted: bool) -> Option<Paths> {
         let opening = self.opening();
-        self.stage.pass(&mut self.state, &opening).unwrap();
+        self.learner.open(&mut self.learnt, &opening);
+        let draft = self.stage.draft(&mut self.state, &opening, wanted).unwrap()?;
+        self.learner.refine(&mut self.learnt, 0, self.now, draft, wanted)
     }
 }

@@ -9,20 +9,20 @@ use super::tally::Tally;
 use super::{Measured, Run, SHIPPED, grid, mean, shares_at};
 use crate::{HORIZON_HOURS, Paths};
 
-fn farm() -> Grid {
+pub fn farm() -> Grid {
     grid(54.0, Some(vec![(4.0, 0.0), (13.0, 1.0), (40.0, 1.0)]))
 }
 
-fn start(grid: &Grid, step_minutes: u32) -> Run {
+pub fn start(grid: &Grid, step_minutes: u32) -> Run {
     Run::new(&SHIPPED, grid, step_minutes, Time::from_unix_s(1_700_002_800))
 }
 
-fn wind(speed_ms: f64) -> Measured {
+pub fn wind(speed_ms: f64) -> Measured {
     Measured { speed_ms: Some(speed_ms), from_deg: Some(250.0), share: None }
 }
 
 /// Hourly speeds: the length of a vector whose two parts wander.
-fn speeds_ms(seed: u64, typical_ms: f64, hours: usize) -> Vec<f64> {
+pub fn speeds_ms(seed: u64, typical_ms: f64, hours: usize) -> Vec<f64> {
     let (mut rng, mut parts) = (ChaCha8Rng::seed_from_u64(seed), [1.0; 2]);
     let next = |_| {
         parts = parts.map(|part| 0.97 * part + 0.243 * rng.sample::<f64, _>(StandardNormal));
@@ -101,6 +101,8 @@ fn neither_a_restart_nor_a_pass_changes_what_follows() {
             restarted.feed(half);
             let saved = postcard::to_stdvec(&restarted.state).unwrap();
             restarted.state = postcard::from_bytes(&saved).unwrap();
+            let saved = postcard::to_stdvec(&restarted.learnt).unwrap();
+            restarted.learnt = postcard::from_bytes(&saved).unwrap();
         }
     }
 }
