@@ -8,7 +8,7 @@ use ampstream_grid::FarmWind;
 
 /// At or beyond these shares of a curve's peak, power no longer tells the wind speed.
 pub(crate) const CALM: f64 = 0.002;
-const FULL: f64 = 0.99;
+pub(crate) const FULL: f64 = 0.99;
 
 /// The level of a wind speed. Offshore, levels are close to a standard normal variable.
 fn to_level(speed_ms: f64) -> f64 {

@@ -50,7 +50,6 @@ impl Fan {
 
     fn after(&self, knot: usize, steps: f32) -> f32 {
         let share = self.0[knot] + steps * (self.0[knot + 1] - self.0[knot]);
-        // A mean of quantiles is hardly ever zero, though a farm often stands still.
         if share < CALM as f32 { 0.0 } else { share.min(1.0) }
     }
 

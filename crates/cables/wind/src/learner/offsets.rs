@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::fan::{Fan, KNOTS, LEVELS, score};
 
 /// The standard deviation of the step that one sample causes.
-const STEP: f32 = 0.004;
+const STEP: f32 = 0.008;
 /// No knot moves further than this, so that a long fault is soon forgotten.
 const FURTHEST: f32 = 2.0;
 

@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::fan::Fan;
 use crate::correction::SAMPLES_A_DAY;
+use crate::curve::{CALM, FULL};
 
 /// The network alone, the network blended with the weather forecast, and the forest.
 pub(super) type Members = [Fan; 3];
@@ -22,10 +23,20 @@ fn mixes() -> impl Iterator<Item = [f32; 3]> {
     parts.map(|parts| parts.map(|part| f32::from(part) / f32::from(PARTS)))
 }
 
-/// The weighted mean of the members' quantiles.
+/// The weighted mean of the members' quantiles. Where half of the weight says that the farm stands
+/// still, or is at full power, that holds: the least doubt would take a mean off either end.
 pub(super) fn mix(members: &Members, weights: [f32; 3]) -> Fan {
-    let [a, b, c] = members;
-    Fan(array::from_fn(|k| weights[0] * a.0[k] + weights[1] * b.0[k] + weights[2] * c.0[k]))
+    Fan(array::from_fn(|knot| {
+        let shares = members.each_ref().map(|member| member.0[knot]);
+        let mean = |values: [f32; 3]| values.iter().zip(weights).map(|(v, w)| v * w).sum::<f32>();
+        if mean(shares.map(|share| (share < CALM as f32).into())) >= 0.5 {
+            0.0
+        } else if mean(shares.map(|share| (share > FULL as f32).into())) >= 0.5 {
+            shares.into_iter().fold(0.0, f32::max)
+        } else {
+            mean(shares)
+        }
+    }))
 }
 
 /// The recent losses of every mix, at one lead.
