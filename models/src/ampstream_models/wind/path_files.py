@@ -3,8 +3,7 @@
 from pathlib import Path
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.parquet as pq
+import pandas as pd
 
 from ..case import HOUR_S, Floats, Indices
 from .record import HORIZON_HOURS, Record
@@ -25,5 +24,5 @@ def write_paths(file: Path, record: Record, issues: Indices, paths: Floats) -> N
     issued_s = np.repeat(record.start_s + issues[::EVERY] * HOUR_S, paths.shape[1])
     shares = paths[::EVERY].reshape(-1, HORIZON_HOURS).astype(np.float32)
     columns = {f"h{hour + 1}": shares[:, hour] for hour in range(HORIZON_HOURS)}
-    issued = pa.array(issued_s, pa.timestamp("s", "UTC"))
-    pq.write_table(pa.table({"issued": issued, **columns}), file)
+    issued = pd.to_datetime(issued_s, unit="s", utc=True)
+    pd.DataFrame({"issued": issued, **columns}).to_parquet(file, index=False)
