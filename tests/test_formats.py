@@ -102,6 +102,8 @@ def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, servi
         case, rtol = issue_best_estimates(shutil.copytree(case, tmp_path / "case")), 5e-3
     if "conditional" in run:
         options = [*options, "--model", conditional_model(FORMATS / "1", tmp_path)]
+    elif run.startswith("1/"):
+        options = [*options, "--model", FORMATS / "1" / "lgclstm.onnx"]
     shutil.copytree(FORMATS / run, tmp_path, dirs_exist_ok=True)
     whole = replay(case, tmp_path / "whole", *options)
     send_messages(FORMATS / "1", broker)
@@ -129,6 +131,26 @@ def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, servi
         assert now["total_cost_per_h"] == pytest.approx(never_stopped["total_cost_per_h"], rel=1e-3)
     totals = (run.summary["cables"][0]["strategies"]["predictive"] for run in (service, whole))
     assert next(totals) == pytest.approx(next(totals), rel=1e-3)
+
+
+def test_format_1_resumes_on_the_built_in_model_of_today(stored, broker, service, tmp_path):
+    then = Run(stored / "live" / "out")
+    case = issue_best_estimates(stored / "case")
+    shutil.copytree(stored / "live", tmp_path, dirs_exist_ok=True)
+    whole = replay(case, tmp_path / "whole", *POLICIES)
+    send_messages(stored, broker)
+    broker.publish(case, f"--from={then.summary['to']}")
+    service.run(case, *POLICIES, "--outputs=alerts", f"--until={whole.summary['to']}")
+
+    assert f"carrying on from {then.summary['to']}" in service.log
+    told = " ".join(alert["text"] for alert in broker.values("out.alerts"))
+    assert "the rating model changed" in told
+    later, never_stopped = (
+        it.sorted("forecasts")[len(then.table("forecasts")) :] for it in (service, whole)
+    )
+    assert len(later) == len(never_stopped) > 0
+    # It has been shown the ratings from before the stop, but not their weather.
+    assert (later.q50 / never_stopped.q50).between(0.9, 1.1).all()
 
 
 def test_format_1_takes_an_edit_only_once_it_has_migrated(stored, broker, service, tmp_path):

@@ -49,6 +49,23 @@ def test_a_forecast_does_not_see_the_future(shipped):
     assert not torch.equal(before[1], after[1])
 
 
+def test_the_weather_and_the_season_count_but_not_the_weather_to_come(shipped):
+    case = synthetic_case()
+    graph = build_graph(case, shipped.architecture.neighbourhoods, shipped.architecture.width)
+
+    def issues(readings, with_season=True):
+        scenario = Scenario.as_recorded(case.ratios, readings, with_season)
+        history = unroll(shipped, graph, case.start_s, scenario, np.arange(len(case.ends)))
+        return forecast(shipped, history, torch.tensor([49, 50]))
+
+    changed = case.readings.values.copy()
+    changed[50:] *= 0.5
+    before, after = issues(case.readings), issues(replace(case.readings, values=changed))
+    assert torch.equal(before[0], after[0])
+    assert not torch.equal(before[1], after[1])
+    assert not torch.equal(before, issues(case.readings, with_season=False))
+
+
 def test_pinball_charges_an_overestimate_of_a_low_quantile_most():
     losses = pinball(torch.full((2, 11), 1.0), torch.tensor([0.0, 2.0]))
     assert losses[:, LEVELS.index(0.05)].tolist() == pytest.approx([0.95, 0.05])

@@ -1,6 +1,9 @@
+import json
+import shutil
 from datetime import datetime
 
 import numpy as np
+import onnx
 import onnxruntime
 import pandas as pd
 import pytest
@@ -57,6 +60,7 @@ def test_training_repeats_and_ignores_what_follows_until(tmp_path, monkeypatch):
 
     assert train(mva) == train(np.where(times < "2024-01-29", mva, 50))
     assert all(weights.isfinite().all() for weights in read_model(out).state_dict().values())
+    assert not read_model(out).lstm.weight_ih_l0[:, 20:].any(), "it saw no season or weather"
     outputs = onnxruntime.InferenceSession(out).get_outputs()
     assert [output.name for output in outputs] == ["result"]
 
@@ -90,3 +94,33 @@ def test_a_case_with_only_weather_is_rated_by_the_engine(folder, engine):
     assert len(ratios) == 60
     assert (ratios[:24] > 1).all()
     assert np.isnan(ratios[40:48]).all(), "fallback ratings are gaps"
+
+
+def test_the_weather_is_what_the_engine_believed(folder, engine):
+    (folder / "stations.csv").write_text("station,lat,lon\nS,45.2,20\n")
+    times = pd.date_range("2024-01-01", periods=72, freq="h")
+    air_c = (5 + np.sin(np.arange(72) / 4)).round(2)
+    spiked = np.where(np.arange(72) == 50, 60, air_c)
+    weather = {"time": times, "station": "S", "air_temp_c": air_c, "wind_speed_ms": spiked}
+    pd.DataFrame(weather).to_csv(folder / "weather.csv", index=False)
+    values = read_case(folder, datetime(2024, 1, 4), screen=True).readings.values[:, 0]
+    assert np.isnan(values[50, 1])
+    np.testing.assert_array_equal(values[:50, 1], air_c[:50])
+    np.testing.assert_array_equal(values[:, 0], air_c)
+
+
+def test_several_cases_are_trained_on_each_up_to_its_own_end(folder, tmp_path, capsys):
+    other, out = shutil.copytree(folder, tmp_path / "other"), tmp_path / "model.onnx"
+    (other / "case.toml").write_text('format = 1\nname = "other"\ntime_zone = "UTC"\n')
+    command = [str(folder), str(other), f"--out={out}", "--steps=10", "--credit=ours"]
+    command += ["--until=2024-03-01", "--until=2024-02-27"]
+    with pytest.raises(SystemExit, match="2"):
+        main([*command, "--until=2024-02-28"])
+    assert "once for each case" in capsys.readouterr().err
+
+    main(command)
+    card = json.loads(onnx.load(out).metadata_props[0].value)
+    assert "synthetic (ours), other (ours)" in card["trained_on"]
+    periods = [case["period"] for case in card["training_data"]]
+    assert [(it["end"] - it["start"]) / 86400 for it in periods] == [60, 57]
+    assert card["training_data"][0]["area"]["lat_deg"] == pytest.approx(46.33, abs=0.05)

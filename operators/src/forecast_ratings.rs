@@ -1,4 +1,4 @@
-//! Ratings drive the model, which answers each request with a forecast.
+//! Ratings and observed weather drive the model, which answers each request with a forecast.
 
 use std::sync::Arc;
 
@@ -135,7 +135,7 @@ fn neural<'s>(
 ) -> Timed<'s, Issue> {
     let scaler = forecaster.clone();
     let signals = ratings.to_each::<Whole>(cx).stage(Scaling, cx, move |_, _, state, _, rated| {
-        Ok(scaler.scale(state, &rated.ratings).map(Arc::new))
+        Ok(scaler.scale_with_weather(state, &rated.ratings, &rated.weather).map(Arc::new))
     });
 
     let forecaster = forecaster.clone();

@@ -3,7 +3,7 @@
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
-use ampstream_grid::{ByAsset, Closing, FullClosing, Measurements, Ratings, Revised};
+use ampstream_grid::{ByAsset, Closing, FullClosing, Measurements, Ratings, Revised, Weather};
 use ampstream_thermal::{Assessment, IssuedRating, LastKnown, Limit, Rater};
 use serde::{Deserialize, Serialize};
 
@@ -66,6 +66,8 @@ pub struct Issued {
     pub issued: Vec<IssuedRating>,
     /// The margins behind them, and the readings that were left out.
     pub assessment: Arc<Assessment>,
+    /// By station, the weather without those readings.
+    pub weather: Vec<Weather>,
 }
 
 impl Deref for Issued {
@@ -114,7 +116,13 @@ impl Issued {
             ),
             false => Vec::new(),
         };
-        Self { rated: Rated { ratings, limits, contingency_mva, revised }, issued, assessment }
+        let weather = assessment.screened(&closing.observed).weather.clone();
+        Self {
+            rated: Rated { ratings, limits, contingency_mva, revised },
+            issued,
+            assessment,
+            weather,
+        }
     }
 
     /// The name of what limits each of a grid's lines, which may be the static floor.

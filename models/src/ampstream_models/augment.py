@@ -11,14 +11,24 @@ from .history import Scenario
 WEEK = 168
 
 
-def seasons_backwards(ratios: Floats) -> Scenario:
+def seasons_backwards(scenario: Scenario) -> Scenario:
     """The weeks in reverse order, each running forwards.
 
     Less than a year of ratings drifts one way, which a model would otherwise take for a law.
     """
-    weeks = np.arange(len(ratios) // WEEK * WEEK).reshape(-1, WEEK)
+    weeks = np.arange(len(scenario.actual) // WEEK * WEEK).reshape(-1, WEEK)
     hours = weeks[::-1].ravel()
-    return Scenario(ratios[hours], ratios[hours], hours)
+    return replace(only(scenario, hours), year_runs=-scenario.year_runs)
+
+
+def only(scenario: Scenario, hours: Indices) -> Scenario:
+    """These hours of the scenario, in this order."""
+    return replace(
+        scenario,
+        actual=scenario.actual[hours],
+        observed=scenario.observed[hours],
+        source_hour=scenario.source_hour[hours],
+    )
 
 
 def roughened(scenario: Scenario, corridor: Indices, noise: float, rng: Generator) -> Scenario:

@@ -46,7 +46,9 @@ def held_out_hours(case: Case, settings: Settings) -> Tensor:
     """Whether each hour of the case is kept for validation."""
     hours = torch.arange(len(case.ratios))
     if len(hours) < FEWEST_WEEKS * WEEK:
-        raise CaseError(f"training needs {FEWEST_WEEKS} weeks of ratings, and the case has fewer")
+        raise CaseError(
+            f"training needs {FEWEST_WEEKS} weeks of ratings, and {case.name} has fewer"
+        )
     if settings.split == "weeks":
         held_out = hours // WEEK % FOLDS == FOLDS // 2
     else:

@@ -46,6 +46,8 @@ class Graph:
     """Corridors by line, neighbourhood and slot. An empty slot holds the number of corridors."""
     sun_offset_h: Floats
     """How far each line's solar time runs ahead of UTC."""
+    middles: Floats
+    """The middle of each line as a direction from the Earth's centre, NaN where unknown."""
 
     def solar_hours(self, start_s: int, hours: int) -> Floats:
         """Solar time in the middle of each hour, by hour and line."""
@@ -80,7 +82,7 @@ def build_graph(case: Case, neighbourhoods: Sequence[Neighbourhood], width: int)
 
     longitude_h = np.degrees(np.arctan2(middles[:, 1], middles[:, 0])) / 15
     sun_offset_h = np.where(np.isnan(longitude_h), _standard_offset_h(case), longitude_h)
-    return Graph(corridor, neighbours[corridor], sun_offset_h[corridor])
+    return Graph(corridor, neighbours[corridor], sun_offset_h[corridor], middles[corridor])
 
 
 def _breadth_first(
@@ -115,13 +117,17 @@ def _sites(middles: Floats) -> Indices:
     return placed[np.sort(np.unique(cubes, axis=0, return_index=True)[1])]
 
 
-def _nearest(middles: Floats, sites: Indices, origin: int, toward: Toward) -> list[int]:
-    here = middles[origin]
+def moved(here: Floats, bearing_deg: float, km: float) -> Floats:
+    """The direction of a point `km` from that of `here`. Bearing 0 is poleward, and 90 is east."""
     east = np.array([-here[1], here[0], 0.0]) / np.hypot(here[0], here[1])
     poleward = np.cross(here, east) * (-1 if here[2] < 0 else 1)
-    bearing, arc = np.radians(toward.bearing_deg), toward.km / EARTH_RADIUS_KM
+    bearing, arc = np.radians(bearing_deg), km / EARTH_RADIUS_KM
     heading = poleward * np.cos(bearing) + east * np.sin(bearing)
-    target = here * np.cos(arc) + heading * np.sin(arc)
+    return np.asarray(here * np.cos(arc) + heading * np.sin(arc))
+
+
+def _nearest(middles: Floats, sites: Indices, origin: int, toward: Toward) -> list[int]:
+    target = moved(middles[origin], toward.bearing_deg, toward.km)
     metres = np.round(np.linalg.norm(middles[sites] - target, axis=1) * EARTH_RADIUS_KM * 1000)
     order = np.argsort(metres, kind="stable")
     return [int(site) for site in sites[order[metres[order] <= toward.within_km * 1000]]]

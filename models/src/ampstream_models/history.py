@@ -6,10 +6,11 @@ import numpy as np
 import torch
 from torch import Tensor
 
-from .case import Floats, Indices
+from .case import HOUR_S, Floats, Indices, Readings
 from .graph import Graph
 from .network import Lgclstm
 from .scaler import merge_corridors, scale
+from .surroundings import WEATHER_ROWS, season_at, weather_at
 
 
 @dataclass(frozen=True)
@@ -21,11 +22,17 @@ class Scenario:
     """What the model gets to see."""
     source_hour: Indices
     """The hour of the case that each hour comes from."""
+    readings: Readings | None = None
+    """The weather that the model gets to see, by the hour of the case."""
+    year_runs: int = 0
+    """1 if the model is told the season, -1 if that is mirrored in the solstices, and 0 if not."""
 
     @classmethod
-    def as_recorded(cls, ratios: Floats) -> "Scenario":
+    def as_recorded(
+        cls, ratios: Floats, readings: Readings | None = None, with_season: bool = False
+    ) -> "Scenario":
         """The ratings as they are."""
-        return cls(ratios, ratios, np.arange(len(ratios)))
+        return cls(ratios, ratios, np.arange(len(ratios)), readings, int(with_season))
 
 
 @dataclass(frozen=True)
@@ -44,11 +51,20 @@ def unroll(
     """Scales all lines, and computes the features of the chosen ones."""
     signal = scale(scenario.observed, network.architecture.memory_hours)
     chosen = torch.from_numpy(lines)
+    middles, places = graph.middles[lines], network.architecture.weather_at
+    season = season_at(start_s + (scenario.source_hour + 0.5) * HOUR_S, middles)
+    season *= [abs(scenario.year_runs), scenario.year_runs]
+    if scenario.readings is None:
+        weather = np.zeros((len(signal), len(lines), WEATHER_ROWS * len(places)))
+    else:
+        weather = weather_at(scenario.readings, middles, places)[scenario.source_hour]
     inputs, memories = network.features.unroll(
         signal[:, chosen],
         merge_corridors(signal, graph.corridor),
         torch.from_numpy(graph.neighbours[lines]),
         torch.from_numpy(graph.solar_hours(start_s, len(signal))[:, lines]).float(),
+        torch.from_numpy(season).float(),
+        torch.from_numpy(weather).float(),
     )
     actual = torch.from_numpy(scenario.actual[:, lines]).float()
     return History(inputs, memories, actual, torch.from_numpy(scenario.source_hour))

@@ -6,8 +6,9 @@ from dataclasses import dataclass
 import torch
 from torch import Tensor, nn
 
-from .features import COVERAGE, DAY, MEMORY_PARTS, MEMORY_SIZE, TRENDS, Features
+from .features import COVERAGE, DAY, MEMORY_PARTS, TRENDS, Features
 from .graph import Hops, Neighbourhood, Toward
+from .surroundings import Place
 
 LEVELS = (0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 0.75, 0.9, 0.95, 0.99)
 MEDIAN = LEVELS.index(0.5)
@@ -34,11 +35,8 @@ class Architecture:
         *(Toward(bearing_deg, 250, 300) for bearing_deg in (0, 90, 180, 270)),
         Toward(330, 550, 600),
     )
-
-    @property
-    def state_size(self) -> int:
-        """Numbers carried from hour to hour for each line."""
-        return 2 * self.hidden + MEMORY_SIZE
+    weather_at: tuple[Place, ...] = (Place(0, 0), Place(330, 400))
+    """Where each line reads the weather: at its middle, and where fronts come from."""
 
 
 class Lgclstm(nn.Module):
@@ -56,8 +54,13 @@ class Lgclstm(nn.Module):
         super().__init__()
         self.architecture = architecture
         hidden, head = architecture.hidden, architecture.head
-        self.features = Features(len(architecture.neighbourhoods), architecture.width)
+        self.features = Features(
+            len(architecture.neighbourhoods), architecture.width, len(architecture.weather_at)
+        )
         self.lstm = nn.LSTM(self.features.size, hidden)
+        # A season or weather that training never shows must have no effect afterwards.
+        optional = sum(self.features.parts[-2:])
+        nn.init.zeros_(self.lstm.get_parameter("weight_ih_l0")[:, -optional:])
         self.dropout = nn.Dropout(0.1)
         self.context = nn.Linear(hidden + TRENDS, head)
         self.target = nn.Linear(4, head, bias=False)

@@ -6,21 +6,23 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import onnx
 import torch
-from onnx import TensorProto, helper
+from onnx import TensorProto, helper, numpy_helper
 from torch import Tensor, nn
 
 from . import carded
 from .augment import WEEK
 from .card import Card
 from .case import Case
-from .features import MEMORY_SIZE
+from .features import MEMORY_SIZE, SEASON_INPUTS
 from .graph import Hops, Toward
 from .network import LEVELS, Architecture, Lgclstm
+from .surroundings import WEATHER_ROWS, Place
 from .window import CHANNELS, HORIZON_HOURS, MEMORY_HOURS, WindowLgclstm
 
-FORMAT = 1
+FORMAT = 2
 METADATA_KEY = "ampstream"
 WINDOW_STATE = [CHANNELS, (WEEK - 1) * CHANNELS, 5]
 """A window model's state: the oldest hour, the rest of the week, and the latest `lines`."""
@@ -30,7 +32,8 @@ class _Half(nn.Module):
     def __init__(self, network: Lgclstm) -> None:
         super().__init__()
         self.network = network
-        self.state_parts = [network.architecture.hidden] * 2 + [MEMORY_SIZE]
+        self.state_parts = [network.architecture.hidden] * 2
+        self.state_parts += [MEMORY_SIZE, network.features.weather.climate_size]
 
 
 class _Step(_Half):
@@ -40,16 +43,20 @@ class _Step(_Half):
         corridors: Tensor,
         neighbours: Tensor,
         solar_hour: Tensor,
+        season: Tensor,
+        weather: Tensor,
         state: Tensor,
     ) -> Tensor:
-        output, cell, memory = torch.split(state, self.state_parts)
+        output, cell, memory, climate = torch.split(state, self.state_parts)
         inputs, memory = self.network.features(lines, corridors, neighbours, solar_hour, memory)
-        return torch.cat([*self.network.step(inputs, output, cell), memory])
+        around, climate = self.network.features.weather(weather, climate)
+        inputs = torch.cat([inputs, season.T, around])
+        return torch.cat([*self.network.step(inputs, output, cell), memory, climate])
 
 
 class _Head(_Half):
     def forward(self, state: Tensor) -> Tensor:
-        output, _, memory = torch.split(state, self.state_parts)
+        output, _, memory, _ = torch.split(state, self.state_parts)
         rows = len(LEVELS) * self.network.architecture.horizon_hours
         return self.network.quantiles(output, memory).reshape(rows, -1)
 
@@ -89,6 +96,8 @@ def _export(half: nn.Module, examples: dict[str, Tensor], output: str) -> onnx.M
         "lines": {0: "line"},
         "corridors": {1: "corridor"},
         "neighbours": {0: "line"},
+        "season": {0: "line"},
+        "weather": {0: "line"},
     }
     exported = io.BytesIO()
     with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -130,18 +139,21 @@ def write_model(network: Lgclstm, card: Card, path: Path) -> None:
     """Exports the network. Its weights keep their names, so `read_model` can restore them."""
     architecture = network.architecture
     slots = (len(architecture.neighbourhoods), architecture.width)
-    state = {"state": torch.zeros(architecture.state_size, 3)}
+    state_size = sum(_Half(network).state_parts)
+    state = {"state": torch.zeros(state_size, 3)}
     hour = {
         "lines": torch.zeros(3, 5),
         "corridors": torch.zeros(2, 4),
         "neighbours": torch.zeros(3, *slots, dtype=torch.int32),
         "solar_hour": torch.zeros(1, 3),
+        "season": torch.zeros(3, SEASON_INPUTS),
+        "weather": torch.zeros(3, WEATHER_ROWS * len(architecture.weather_at)),
     }
     model = _either(
         _export(_Step(network), hour | state, "next_state"),
         _export(_Head(network), state, "quantiles"),
     )
-    _save(model, card, asdict(architecture) | {"state_size": architecture.state_size}, path)
+    _save(model, card, asdict(architecture) | {"state_size": state_size}, path)
 
 
 def write_window_model(network: WindowLgclstm, case: Case, card: Card, path: Path) -> None:
@@ -180,6 +192,19 @@ def read_model(path: Path) -> Lgclstm:
     metadata["neighbourhoods"] = tuple(
         Hops(**each) if "hops" in each else Toward(**each) for each in metadata["neighbourhoods"]
     )
+    places = metadata.get("weather_at")
+    metadata["weather_at"] = tuple(Place(**each) for each in places or [asdict(Place(0, 0))])
     network = Lgclstm(Architecture(**{name: metadata[name] for name in asdict(Architecture())}))
+    if places is None:
+        _ignore_new_inputs(model, network.features.size)
     carded.restore(network, model)
     return network.eval()
+
+
+def _ignore_new_inputs(model: onnx.ModelProto, inputs: int) -> None:
+    """A network of format 1 is one of today whose season and weather have no weight."""
+    for each in model.graph.initializer:
+        if each.name == "network.lstm.weight_ih_l0":
+            weights = numpy_helper.to_array(each)
+            padded = np.pad(weights, ((0, 0), (0, inputs - weights.shape[1])))
+            each.CopyFrom(numpy_helper.from_array(padded, each.name))

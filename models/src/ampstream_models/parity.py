@@ -6,13 +6,14 @@ python -m ampstream_models.parity models/lgclstm.onnx \
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import torch
 
-from .case import HOUR_S, Case, Floats, parse_zone
+from .case import HOUR_S, Case, Floats, Readings, parse_zone
 from .graph import build_graph
 from .history import Scenario, forecast, unroll
 from .network import Lgclstm
@@ -44,9 +45,21 @@ def synthetic_case() -> Case:
     ratios[70, 5] = 30
     ratios[rng.random(ratios.shape) < 0.1] = np.nan
     ratios[60:64] = ratios[:, 3] = ratios[:65, 4] = np.nan
-    return Case(
+    case = Case(
         "parity", parse_zone(ZONE), positions.round(3), np.array(ends), START_S, ratios.round(2)
     )
+    return replace(case, readings=_synthetic_readings(rng))
+
+
+def _synthetic_readings(rng: np.random.Generator) -> Readings:
+    """Stations that some lines are out of reach of, with calms, gaps and hours of silence."""
+    positions = [(-2.1, 178.2), (-1.5, 178.9), (-2.6, 179.6), (-4, 178), (-0.9, 177.7), (-3, -179)]
+    phase = np.arange(HOURS)[:, None] / 4 + np.arange(len(positions))
+    speed_ms = np.maximum(3 + 3 * np.cos(phase / 3) + rng.normal(0, 1, phase.shape), 0)
+    values = np.stack([20 + 6 * np.sin(phase), speed_ms, phase * 20 % 360], 2).round(1)
+    values[rng.random(values.shape) < 0.15] = np.nan
+    values[:2] = values[72:75] = np.nan
+    return Readings(np.array(positions), values)
 
 
 def fixture(network: Lgclstm) -> dict[str, Any]:
@@ -54,7 +67,9 @@ def fixture(network: Lgclstm) -> dict[str, Any]:
     case = synthetic_case()
     graph = build_graph(case, network.architecture.neighbourhoods, network.architecture.width)
     lines = np.arange(len(case.ends))
-    history = unroll(network, graph, case.start_s, Scenario.as_recorded(case.ratios), lines)
+    scenario = Scenario.as_recorded(case.ratios, case.readings, with_season=True)
+    history = unroll(network, graph, case.start_s, scenario, lines)
+    assert case.readings is not None
     quantiles = forecast(network, history, torch.tensor(ISSUED_AFTER) - 1)[:, :, LEADS]
     return {
         "zone": ZONE,
@@ -62,6 +77,8 @@ def fixture(network: Lgclstm) -> dict[str, Any]:
         "positions_deg": _with_nulls(case.positions_deg),
         "ends": case.ends.tolist(),
         "ratios": _with_nulls(case.ratios),
+        "stations_deg": case.readings.positions_deg.tolist(),
+        "weather": [_with_nulls(hour) for hour in case.readings.values],
         "issued": [START_S + hours * HOUR_S for hours in ISSUED_AFTER],
         "leads": list(LEADS),
         "quantiles": quantiles.double().round(decimals=5).tolist(),

@@ -21,7 +21,7 @@ def replay(case: Path, out: Path, until: pd.Timestamp | None) -> None:
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     except FileNotFoundError as error:
         raise OSError(
-            f"it has no ratings table, and `{binary}` was not found to rate it from weather; "
+            f"`{binary}` was not found to screen its weather and rate it; "
             "set AMPSTREAM_BIN, or name a replay's results with --ratings"
         ) from error
     if done.returncode:
@@ -36,6 +36,15 @@ def read_ratings(results: Path) -> pd.DataFrame:
         filters=[("source", "in", ["measured", "weather"])],
     )
     return ratings.pivot(index="time", columns="line", values="mva").rename(columns=str)
+
+
+def read_suspects(results: Path) -> pd.DataFrame:
+    """The `time`, station `asset` and `quantity` of each weather reading that was left out."""
+    path, columns = results / "suspect_readings.parquet", ["time", "asset", "quantity"]
+    if not path.exists():
+        return pd.DataFrame(columns=columns)
+    suspects = pd.read_parquet(path, columns=columns, filters=[("series", "==", "weather")])
+    return suspects.astype({"asset": str, "quantity": str})
 
 
 def read_forecasts(results: Path, issued: pd.DatetimeIndex) -> pd.DataFrame:

@@ -1,16 +1,19 @@
 """Fits the incremental network: without some hours, to measure its tails, and then on all."""
 
 import logging
-from collections.abc import Callable
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from functools import partial
+from statistics import fmean
 
 import numpy as np
 import torch
 from torch import Tensor
 
-from .augment import WEEK, roughened, seasons_backwards
+from .augment import WEEK, only, roughened, seasons_backwards
 from .case import Case, CaseError
-from .features import OWN_INPUTS, TRENDS
+from .features import WEATHER_INPUTS
 from .fitting import Settings, held_out_hours, minimise
 from .graph import build_graph
 from .history import History, Scenario, forecast, unroll
@@ -23,69 +26,104 @@ WINDOW = 56
 """Hours in a training sequence."""
 ISSUES = torch.tensor([34, 41, 48, 55])
 """The hours of a sequence after which a forecast is scored."""
-DRAWS = (40, 40, 12, 12)
-"""Sequences in a batch from each history of `prepare`."""
+BATCH = 104
+"""Sequences in a batch, which the cases share equally."""
+YEAR_HOURS = 52 * WEEK
+VARIED_HOURS = 40 * WEEK
+"""The most hours of a case that are roughened. Of a longer history, fewer lines are drawn."""
+SEASON_BLUR = 0.5
+"""The spread of the angle by which the year is turned, which is about a month."""
+WEATHER_BLUR = 0.3
+"""The spread of the shift in each weather input."""
 
 
-def train(case: Case, architecture: Architecture, settings: Settings) -> tuple[Lgclstm, str]:
+@dataclass(frozen=True)
+class Material:
+    """What one case gives to train on."""
+
+    name: str
+    histories: list[History]
+    """The first is the case as it was recorded."""
+    shares: tuple[float, ...]
+    """Of the case's sequences, by history."""
+    held_out: Tensor
+
+
+def train(
+    cases: Sequence[Case], architecture: Architecture, settings: Settings
+) -> tuple[Lgclstm, str]:
     """The fitted network, and the scores of the first fit on the hours held out from it."""
-    held_out = held_out_hours(case, settings)
-    histories = prepare(case, architecture, settings)
+    # From less than a year, a network would learn each season's days by heart.
+    with_season = any(len(case.ratios) >= YEAR_HOURS for case in cases)
+    materials = [prepare(case, architecture, settings, with_season) for case in cases]
 
     def fit(
-        network: Lgclstm, allowed: Tensor, steps: int, score: Callable[[], float] | None
+        network: Lgclstm, allowed: list[Tensor], steps: int, score: Callable[[], float] | None
     ) -> int:
         return minimise(
-            network, partial(_loss, network, histories, allowed), settings, steps, score
+            network, partial(_loss, network, materials, allowed), settings, steps, score
         )
 
+    def outcomes() -> list[tuple[Tensor, Tensor]]:
+        return [validate(trial, each.histories[0], each.held_out) for each in materials]
+
     def score() -> float:
-        return quantile_score(*validate(trial, histories[0], held_out))
+        return fmean(quantile_score(*outcome) for outcome in outcomes())
 
     torch.manual_seed(settings.seed)
     trial = Lgclstm(architecture)
-    steps = fit(trial, ~held_out, settings.steps, score)
-    # With the seasons backwards, the last weeks are a cold start, and say little of the tails.
-    checked = histories[:1] if settings.split == "time" else histories[:2]
-    outcomes = [validate(trial, history, held_out) for history in checked]
-    stretch = honest_stretch(*(torch.cat(part) for part in zip(*outcomes, strict=True)))
-    validation = summary(*outcomes[0])
+    steps = fit(trial, [~each.held_out for each in materials], settings.steps, score)
+    checked = outcomes()
+    stretch = honest_stretch(*(torch.cat(part) for part in zip(*checked, strict=True)))
+    validation = "; ".join(
+        f"{each.name}: {summary(*outcome)}"
+        for each, outcome in zip(materials, checked, strict=True)
+    )
     log.info("held out: %s; tails stretched by up to %.2f", validation, stretch.max())
 
     torch.manual_seed(settings.seed)
     network = Lgclstm(architecture)
-    fit(network, torch.ones_like(held_out), steps, None)
+    fit(network, [torch.ones_like(each.held_out) for each in materials], steps, None)
     network.stretch.copy_(stretch)
     return network, validation
 
 
-def prepare(case: Case, architecture: Architecture, settings: Settings) -> list[History]:
-    """The case as recorded and with its seasons backwards, then both roughened."""
+def prepare(
+    case: Case, architecture: Architecture, settings: Settings, with_season: bool
+) -> Material:
+    """The case as recorded and roughened. Under a year, both also with their seasons backwards."""
+    held_out = held_out_hours(case, settings)
     rng = np.random.default_rng(settings.seed)
     graph = build_graph(case, architecture.neighbourhoods, architecture.width)
-    forwards, backwards = Scenario.as_recorded(case.ratios), seasons_backwards(case.ratios)
-    scenarios = [
-        forwards,
-        backwards,
-        roughened(forwards, graph.corridor, 0.2, rng),
-        roughened(backwards, graph.corridor, 0.1, rng),
-    ]
+    forwards = Scenario.as_recorded(case.ratios, case.readings, with_season)
+    early = only(forwards, forwards.source_hour[:VARIED_HOURS])
+    scenarios = [forwards, roughened(early, graph.corridor, 0.2, rng)]
+    shares: tuple[float, ...] = (0.8, 0.2)
+    if len(case.ratios) < YEAR_HOURS:
+        backwards = seasons_backwards(forwards)
+        scenarios += [backwards, roughened(backwards, graph.corridor, 0.1, rng)]
+        shares = (0.385, 0.115) * 2
+
     rated = np.flatnonzero(~np.isnan(case.ratios).all(0))
+    count = math.ceil(settings.lines * min(1, VARIED_HOURS / len(case.ratios)))
     network = Lgclstm(architecture)
-    return [
-        unroll(network, graph, case.start_s, scenario, rng.permutation(rated)[: settings.lines])
+    histories = [
+        unroll(network, graph, case.start_s, scenario, rng.permutation(rated)[:count])
         for scenario in scenarios
     ]
+    return Material(case.name, histories, shares, held_out)
 
 
-def _loss(network: Lgclstm, histories: list[History], allowed: Tensor) -> Tensor:
-    """The quantile loss of a random batch, over the `allowed` hours of the case."""
+def _loss(network: Lgclstm, materials: list[Material], allowed: list[Tensor]) -> Tensor:
+    """The quantile loss of a random batch, over the `allowed` hours of each case."""
+    horizon = network.architecture.horizon_hours
     draws = [
-        _draw(history, count, allowed, network.architecture.horizon_hours)
-        for history, count in zip(histories, DRAWS, strict=True)
+        _draw(history, math.ceil(BATCH * share / len(materials)), hours, horizon)
+        for each, hours in zip(materials, allowed, strict=True)
+        for history, share in zip(each.histories, each.shares, strict=True)
     ]
     inputs, memories, actual = (torch.cat(part, 1) for part in zip(*draws, strict=True))
-    outputs = network.lstm(_blurred(inputs))[0][ISSUES]
+    outputs = network.lstm(_blurred(inputs, network.features.parts))[0][ISSUES]
     quantiles = network.learnt_quantiles(outputs.flatten(0, 1).T, memories.flatten(0, 1).T)
     actual = actual.flatten(0, 1)
     # The loss of a rare quantile is small, and would otherwise hardly be heard.
@@ -118,15 +156,24 @@ def _draw(
     return inputs, history.memories[issue, line], _outcomes(history, issue, line, allowed, horizon)
 
 
-def _blurred(inputs: Tensor) -> Tensor:
-    """Sequences with their trends and neighbourhoods shifted, and some neighbourhoods emptied.
+def _blurred(inputs: Tensor, parts: list[int]) -> Tensor:
+    """Sequences whose slow inputs are shifted, some without neighbourhoods, season or weather.
 
     Exact values tell the network which day it is, and it would learn the days by heart.
     """
-    own, trends, around = inputs.tensor_split([OWN_INPUTS, OWN_INPUTS + TRENDS], 2)
+    own, trends, around, season, weather = torch.split(inputs, parts, 2)
     around = torch.where(torch.rand_like(around[0]) < 0.2, own[..., :1], around)
+    around = around + 0.2 * torch.randn_like(around[0])
     trends = trends + 0.15 * torch.randn_like(trends[0])
-    return torch.cat([own, trends, around + 0.2 * torch.randn_like(around[0])], 2)
+
+    count = inputs.shape[1]
+    turn = torch.polar((torch.rand(count) > 0.3).float(), SEASON_BLUR * torch.randn(count))
+    season = torch.view_as_real(torch.view_as_complex(season.contiguous()) * turn)
+
+    weather = weather + WEATHER_BLUR * torch.randn_like(weather[0]) * (weather != 0)
+    by_place = torch.unflatten(weather, 2, (WEATHER_INPUTS, -1))
+    shown = (torch.rand(count, 1, 1) > 0.15) & (torch.rand_like(by_place[0, :, :1]) > 0.1)
+    return torch.cat([own, trends, around, season, (by_place * shown).flatten(2)], 2)
 
 
 def _outcomes(history: History, issue: Tensor, line: Tensor, allowed: Tensor, leads: int) -> Tensor:

@@ -4,6 +4,7 @@ mod choices;
 mod cluster;
 mod identity;
 mod models;
+mod training_data;
 
 use std::fmt::Display;
 use std::num::NonZeroUsize;
@@ -57,7 +58,7 @@ impl Setup {
     pub fn new(case: Case, choices: &Choices, options: Options) -> Result<Self, SetupError> {
         let (method, model) = models::load(choices.model.as_deref(), choices.device, &case)?;
         let wind = (!case.grid.cables.is_empty() || choices.wind_model.is_some())
-            .then(|| models::load_wind(choices.wind_model.as_deref(), choices.device));
+            .then(|| models::load_wind(choices.wind_model.as_deref(), choices.device, &case));
         let (wind, wind_model) = wind.transpose()?.unzip();
         let extras = case.extras().map_err(bad_input)?;
         let engine = Engine::with_extras(&case, extras, method, wind.as_ref(), options)

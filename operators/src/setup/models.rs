@@ -13,6 +13,7 @@ use ampstream_runtime::network_checksum;
 use ampstream_wind::{WindError, WindModel};
 
 use super::identity::checksum;
+use super::training_data::periods_seen;
 use super::{SetupError, bad_input, failed};
 use crate::Method;
 
@@ -23,8 +24,10 @@ pub struct ModelFacts {
     pub name: String,
     /// The data that it was trained on.
     pub trained_on: String,
-    /// The time range of that data.
+    /// The time range of that data, or of the part that is from the case's own place, if any is.
     pub training_period: TimeRange,
+    /// The periods of that part.
+    seen: Vec<TimeRange>,
     /// What runs it.
     pub runtime: String,
     /// Of its file.
@@ -34,6 +37,11 @@ pub struct ModelFacts {
 }
 
 impl ModelFacts {
+    /// Whether it was trained on the case's own place in any of this period.
+    pub fn has_seen(&self, period: TimeRange) -> bool {
+        self.seen.iter().any(|&seen| period.overlap(seen).is_some())
+    }
+
     /// What tells it from any other model.
     pub(crate) fn signature(&self) -> String {
         format!("{} {}", self.name, self.checksum)
@@ -68,10 +76,18 @@ fn neural(
         None => Model::shipped(device)?,
     };
     let card = model.card();
+    let places: Vec<_> = case.grid.buses.iter().filter_map(|bus| bus.position).collect();
+    let seen = periods_seen(model.bytes(), "ampstream", &case.name, &places)
+        .map_err(|reason| ModelError::Refused { model: card.name.clone(), reason })?;
+    let whole = |a: TimeRange, b: TimeRange| TimeRange {
+        start: a.start.min(b.start),
+        end: a.end.max(b.end),
+    };
     let facts = ModelFacts {
         name: card.name.clone(),
         trained_on: card.trained_on.clone(),
-        training_period: card.training_period,
+        training_period: seen.iter().copied().reduce(whole).unwrap_or(card.training_period),
+        seen,
         runtime: model.runtime().to_owned(),
         checksum: checksum(model.bytes()),
         network: network_checksum(model.bytes()),
@@ -88,6 +104,8 @@ fn conditional(path: &Path, case: &Case) -> Result<(Method, ModelFacts), Box<dyn
         name: "conditional quantiles".into(),
         trained_on: model.trained_on,
         training_period: model.training_period,
+        // It fits no lines but those that it was trained on.
+        seen: vec![model.training_period],
         runtime: "ampstream".into(),
         checksum: checksum(&json),
         network: None,
@@ -99,6 +117,7 @@ fn conditional(path: &Path, case: &Case) -> Result<(Method, ModelFacts), Box<dyn
 pub(super) fn load_wind(
     path: Option<&Path>,
     device: Device,
+    case: &Case,
 ) -> Result<(Arc<WindModel>, ModelFacts), SetupError> {
     let model = match path {
         Some(path) => WindModel::from_file(path, device),
@@ -109,10 +128,13 @@ pub(super) fn load_wind(
         _ => bad_input(error),
     })?;
     let card = model.card();
+    let places: Vec<_> = case.grid.stations.iter().map(|station| station.position).collect();
     let facts = ModelFacts {
         name: card.name.clone(),
         trained_on: card.trained_on.clone(),
         training_period: card.training_period,
+        seen: periods_seen(model.bytes(), "ampstream-wind", &case.name, &places)
+            .map_err(bad_input)?,
         runtime: model.runtime().to_owned(),
         checksum: checksum(model.bytes()),
         network: network_checksum(model.bytes()),

@@ -142,7 +142,9 @@ pub fn run(engine: &Engine, ticks: Vec<Tick<AnySeries>>) -> Vec<EventResults> {
                 long_range.observe(&mut far, &ratings);
                 match &mut memory {
                     Memory::Neural(model, scaler, shard) => {
-                        if let Some(signal) = model.scale(scaler, &ratings) {
+                        if let Some(signal) =
+                            model.scale_with_weather(scaler, &ratings, &rated.weather)
+                        {
                             model.advance(shard, &signal).unwrap();
                         }
                     }

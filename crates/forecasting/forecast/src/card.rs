@@ -5,9 +5,10 @@ use ampstream_runtime::{ModelFile, check_ranges};
 use serde::{Deserialize, Serialize};
 
 use crate::graph::Neighbourhood;
+use crate::surroundings::Place;
 
 /// The newest format of model file that this version reads.
-const FORMAT: u32 = 1;
+const FORMAT: u32 = 2;
 /// The ONNX metadata entry that holds the card and the layout, as one JSON object.
 const METADATA_KEY: &str = "ampstream";
 
@@ -20,7 +21,7 @@ pub struct Card {
     pub horizon_hours: usize,
     /// The training data, with their credit.
     pub trained_on: String,
-    /// The time that they cover. Forecasts of this time may be in-sample.
+    /// From the start of the earliest of them to the end of the latest.
     pub training_period: TimeRange,
 }
 
@@ -32,6 +33,9 @@ pub(crate) struct Layout {
     pub neighbourhoods: Vec<Neighbourhood>,
     /// Corridors in a neighbourhood.
     pub width: usize,
+    /// Where each line reads the weather. Format 1 reads none.
+    #[serde(default)]
+    pub weather_at: Vec<Place>,
     /// Numbers carried from hour to hour for each line.
     pub state_size: usize,
     /// The only lines that the model can forecast, each with its two buses. Empty if it fits any.
@@ -95,6 +99,7 @@ impl Header {
             ("memory_hours", layout.memory_hours as usize, 2, 1_000_000),
             ("number of neighbourhoods", layout.neighbourhoods.len(), 0, 64),
             ("width", layout.width, 1, 256),
+            ("number of places in weather_at", layout.weather_at.len(), 0, 16),
             ("state_size", layout.state_size, 1, 100_000),
         ])
     }

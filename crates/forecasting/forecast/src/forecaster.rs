@@ -5,11 +5,12 @@ use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 
-use ampstream_grid::{Calendar, Grid, Line, Quantile, RatingForecast, Ratings, Time};
+use ampstream_grid::{Calendar, Grid, Line, Quantile, RatingForecast, Ratings, Time, Weather};
 
 use crate::graph::Graph;
 use crate::model::Step;
 use crate::scaler::LineScale;
+use crate::surroundings::{Report, Surroundings};
 use crate::{Model, ModelError, ScalerState, ShardState, Signal};
 
 /// The rating forecast of one grid.
@@ -43,6 +44,7 @@ pub struct Forecaster {
     pub(crate) calendar: Calendar,
     pub(crate) lines: Vec<Line>,
     pub(crate) graph: Graph,
+    surroundings: Surroundings,
 }
 
 impl Forecaster {
@@ -52,7 +54,14 @@ impl Forecaster {
         let refused = |reason| ModelError::Refused { model: model.card().name.clone(), reason };
         layout.check_fit(grid).map_err(refused)?;
         let graph = Graph::new(grid, calendar, &layout.neighbourhoods, layout.width);
-        Ok(Self { model, calendar: calendar.clone(), lines: grid.lines.clone(), graph })
+        let surroundings = Surroundings::new(grid, &layout.weather_at);
+        Ok(Self {
+            model,
+            calendar: calendar.clone(),
+            lines: grid.lines.clone(),
+            graph,
+            surroundings,
+        })
     }
 
     /// The first stage's state at a cold start.
@@ -64,6 +73,17 @@ impl Forecaster {
     ///
     /// A line's hour is its lowest rating that is no fallback, or else a gap.
     pub fn scale(&self, state: &mut ScalerState, ratings: &Ratings) -> Option<Signal> {
+        self.scale_with_weather(state, ratings, &[])
+    }
+
+    /// The same with the interval's screened `weather`, by station, which sharpens the forecasts.
+    /// That of an hour's last interval counts.
+    pub fn scale_with_weather(
+        &self,
+        state: &mut ScalerState,
+        ratings: &Ratings,
+        weather: &[Weather],
+    ) -> Option<Signal> {
         for ((scale, rating), line) in state.lines.iter_mut().zip(&ratings.lines).zip(&self.lines) {
             if let Some(mva) = rating.outcome_mva() {
                 scale.observe(mva / line.static_mva);
@@ -73,7 +93,8 @@ impl Forecaster {
         (self.calendar.interval(ratings.time).end == hour.end).then(|| {
             let memory_hours = self.model.layout().memory_hours;
             let lines = state.lines.iter_mut().map(|scale| scale.close_hour(memory_hours));
-            Signal::new(hour.start, lines.collect(), &self.graph.corridor)
+            let reports = weather.iter().map(Report::from).collect();
+            Signal::new(hour.start, lines.collect(), &self.graph.corridor, reports)
         })
     }
 
@@ -98,6 +119,8 @@ impl Forecaster {
                 corridors: &signal.corridors,
                 neighbours: &self.neighbours(state),
                 solar_hour: &self.graph.solar_hours(state.lines.clone(), signal.time),
+                season: &self.surroundings.season(state.lines.clone(), signal.time),
+                weather: &self.surroundings.weather(state.lines.clone(), &signal.reports),
                 state: &state.values,
             };
             state.values = self.model.advance(&step).map_err(ModelError::Run)?;

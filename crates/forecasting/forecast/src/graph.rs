@@ -117,11 +117,7 @@ impl Corridors {
             }
             Neighbourhood::Toward { bearing_deg, km, within_km } => {
                 let sites = Sites::new(&self.middles, within_km);
-                let nearest = |here: Position| {
-                    let mirrored = here.lat_deg < 0.0;
-                    let bearing_deg = if mirrored { 180.0 - bearing_deg } else { bearing_deg };
-                    sites.nearest(here.moved(bearing_deg, km), width)
-                };
+                let nearest = |here| sites.nearest(moved(here, bearing_deg, km), width);
                 self.middles.iter().map(|middle| middle.map(nearest).unwrap_or_default()).collect()
             }
         }
@@ -139,6 +135,11 @@ impl Corridors {
         }
         reached
     }
+}
+
+/// The point `km` from `here`. Bearing 0 is poleward, and 90 is east.
+pub(crate) fn moved(here: Position, bearing_deg: f64, km: f64) -> Position {
+    here.moved(if here.lat_deg < 0.0 { 180.0 - bearing_deg } else { bearing_deg }, km)
 }
 
 /// The zone's offset from UTC without daylight saving, which stands in for an unknown longitude.

@@ -14,6 +14,7 @@ mod nearby;
 mod rewiring;
 mod scaler;
 mod shard;
+mod surroundings;
 
 pub use ampstream_runtime::Device;
 pub use card::Card;

@@ -8,6 +8,7 @@ use ampstream_runtime::{Input, Runtime, Unplaced, Values};
 
 use crate::card::{Header, Layout};
 use crate::scaler::LineSignal;
+use crate::surroundings::PlaceWeather;
 use crate::{Card, Device, ModelError};
 
 const SHIPPED: &[u8] = include_bytes!("../../../../models/lgclstm.onnx");
@@ -39,6 +40,9 @@ pub(crate) struct Step<'a> {
     pub corridors: &'a [f32],
     pub neighbours: &'a [i32],
     pub solar_hour: &'a [f32],
+    pub season: &'a [[f32; 2]],
+    /// By line and place.
+    pub weather: &'a [PlaceWeather],
     pub state: &'a [f32],
 }
 
@@ -122,12 +126,14 @@ impl Model {
             corridors: &vec![0.0; 2 * (layout.lines.len() + 1)],
             neighbours: &vec![0; lines * layout.neighbourhoods.len() * layout.width],
             solar_hour: &vec![0.0; lines],
+            season: &vec![[0.0; 2]; lines],
+            weather: &vec![PlaceWeather::default(); lines * layout.weather_at.len()],
             state,
         })
     }
 
     fn run(&self, step: &Step, issue: bool, rows: usize) -> Result<Vec<f32>, String> {
-        let Layout { neighbourhoods, width, state_size, .. } = self.layout();
+        let Layout { neighbourhoods, width, weather_at, state_size, .. } = self.layout();
         let (lines, issue) = (step.lines.len(), [i32::from(issue)]);
         let numbers: Vec<_> = (step.first_line as i32..).take(lines).collect();
         let mut inputs = vec![
@@ -141,6 +147,8 @@ impl Model {
                 values: Values::Indices(step.neighbours),
             },
             Input::matrix("solar_hour", [1, lines], step.solar_hour),
+            Input::matrix("season", [lines, 2], step.season.as_flattened()),
+            Input::matrix("weather", [lines, 6 * weather_at.len()], step.weather.as_flattened()),
             Input::matrix("state", [*state_size, lines], step.state),
         ];
         inputs.retain(|input| self.header.inputs.iter().any(|name| name == input.name));

@@ -9,7 +9,7 @@ use ampstream_grid::{EARTH_RADIUS_KM, Position};
 const SITE_KM: f64 = 25.0;
 
 /// Kilometres from the Earth's centre along three axes, so no meridian or pole is special.
-type Point = [f64; 3];
+pub(crate) type Point = [f64; 3];
 
 /// Corridors, sorted into cubes as large as the radius of a search.
 pub(crate) struct Sites {
@@ -45,7 +45,7 @@ impl Sites {
     }
 }
 
-fn point(position: Position) -> Point {
+pub(crate) fn point(position: Position) -> Point {
     let (lat, lon) = (position.lat_deg.to_radians(), position.lon_deg.to_radians());
     [lat.cos() * lon.cos(), lat.cos() * lon.sin(), lat.sin()].map(|axis| axis * EARTH_RADIUS_KM)
 }
@@ -55,7 +55,7 @@ fn cube(point: Point, size_km: f64) -> [i32; 3] {
 }
 
 /// In whole metres, so that rounding errors do not decide a tie.
-fn chord_m(a: Point, b: Point) -> u64 {
+pub(crate) fn chord_m(a: Point, b: Point) -> u64 {
     let squares: f64 = a.iter().zip(b).map(|(a, b)| (a - b).powi(2)).sum();
     (squares.sqrt() * 1000.0).round() as u64
 }

@@ -5,6 +5,8 @@ use std::sync::Arc;
 use ampstream_grid::{CarryOver, GridChange, Time};
 use serde::{Deserialize, Serialize};
 
+use crate::surroundings::Report;
+
 /// The spread assumed of a line without a past, in static ratings.
 const PRIOR_SPREAD: f64 = 0.2;
 /// How many hours of observation that assumption is worth.
@@ -24,11 +26,19 @@ pub struct Signal {
     /// Two rows by corridor: the mean anomaly of its observed lines, and whether it has any.
     /// A last corridor, never observed, stands behind the empty slots of the graph.
     pub(crate) corridors: Arc<[f32]>,
+    /// By station, the weather as the hour ended. It is empty if none was given.
+    #[serde(default)]
+    pub(crate) reports: Arc<[Report]>,
 }
 
 impl Signal {
     /// Merges the lines into corridors, given the corridor of each.
-    pub(crate) fn new(time: Time, lines: Arc<[LineSignal]>, corridor: &[usize]) -> Self {
+    pub(crate) fn new(
+        time: Time,
+        lines: Arc<[LineSignal]>,
+        corridor: &[usize],
+        reports: Arc<[Report]>,
+    ) -> Self {
         let count = corridor.iter().max().map_or(0, |last| last + 1);
         let mut sums = vec![(0.0, 0.0_f32); count + 1];
         for ([anomaly, observed, ..], &corridor) in lines.iter().zip(corridor) {
@@ -37,7 +47,7 @@ impl Signal {
         }
         let anomalies = sums.iter().map(|(sum, seen)| sum / seen.max(1.0));
         let observed = sums.iter().map(|(_, seen)| seen.min(1.0));
-        Self { time, lines, corridors: anomalies.chain(observed).collect() }
+        Self { time, lines, corridors: anomalies.chain(observed).collect(), reports }
     }
 }
 

@@ -72,7 +72,7 @@ pub struct ModelSummary {
     trained_on: String,
     /// The time range that it was trained on.
     pub training_period: Period,
-    /// Whether the run overlaps the training period, which flatters the forecasts.
+    /// Whether it was trained on the run's place in any of its period, which flatters the forecasts.
     pub in_sample: bool,
     runtime: String,
     calibrated: bool,
@@ -267,7 +267,7 @@ fn model(facts: &ModelFacts, period: TimeRange, calibrated: bool) -> ModelSummar
         name: facts.name.clone(),
         trained_on: facts.trained_on.clone(),
         training_period: facts.training_period.into(),
-        in_sample: period.overlap(facts.training_period).is_some(),
+        in_sample: facts.has_seen(period),
         runtime: facts.runtime.clone(),
         calibrated,
     }

@@ -26,7 +26,7 @@ fn a_file_carries_its_own_card() {
     let model = load(&edited(r#""lgclstm""#, r#""renamed""#)).unwrap();
     assert_eq!(model.card().name, "renamed");
     let period = model.card().training_period.to_string();
-    assert_eq!(period, "2019-01-01T06:00:00Z to 2019-10-01T06:00:00Z");
+    assert_eq!(period, "2017-01-01T06:00:00Z to 2023-12-31T23:00:00Z");
 }
 
 #[test]
@@ -41,7 +41,7 @@ fn bad_files_are_refused_with_the_reason() {
         (shipped()[..20_000].to_vec(), "damaged"),
         (flipped, "checksum"),
         (edited("ampstream", "elsewhere"), "no ampstream card"),
-        (edited(r#""format": 1"#, r#""format": 2"#), "format 2"),
+        (edited(r#""format": 2"#, r#""format": 3"#), "format 3"),
         (edited(r#""width""#, r#""depth""#), "missing field `width`"),
         (edited(r#"_hours": 48"#, r#"_hours": 24"#), "horizon_hours is 24"),
         (edited(r#"_hours": 48"#, r#"_hours": 72"#), "has the shape"),

@@ -6,7 +6,7 @@ mod safety;
 
 use std::sync::Arc;
 
-use ampstream_grid::{Bus, Calendar, Grid, Line, Position, Rating, Ratings, Source, Time};
+use ampstream_grid::{Bus, Calendar, Grid, Line, Position, Rating, Ratings, Source, Time, Weather};
 
 use crate::{Forecaster, Model, ScalerState, ShardState};
 
@@ -15,6 +15,8 @@ struct Run {
     forecaster: Forecaster,
     scaler: ScalerState,
     shards: Vec<ShardState>,
+    /// By station, what is fed along with the ratings.
+    weather: Vec<Weather>,
     step_s: i64,
     now: Time,
 }
@@ -28,6 +30,7 @@ impl Run {
             scaler: forecaster.scaler_state(),
             shards: (0..count.max(1)).step_by(shard).map(shard_from).collect(),
             forecaster,
+            weather: Vec::new(),
             step_s: calendar.step_s(),
             now: start,
         }
@@ -35,7 +38,9 @@ impl Run {
 
     fn feed(&mut self, lines: Vec<Rating>) {
         let ratings = Ratings { time: self.now, lines };
-        if let Some(signal) = self.forecaster.scale(&mut self.scaler, &ratings) {
+        if let Some(signal) =
+            self.forecaster.scale_with_weather(&mut self.scaler, &ratings, &self.weather)
+        {
             for shard in &mut self.shards {
                 self.forecaster.advance(shard, &signal).unwrap();
             }

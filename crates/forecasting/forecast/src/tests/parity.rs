@@ -1,7 +1,7 @@
 //! The engine against PyTorch. `ampstream_models.parity` computes the fixture as training does,
-//! so these tests cover the scaler and the graph as well as the runtimes.
+//! so these tests cover the scaler, the graph and the weather as well as the runtimes.
 
-use ampstream_grid::{Calendar, Rating, Time};
+use ampstream_grid::{Calendar, Position, Rating, Station, Time, Weather};
 use serde::Deserialize;
 
 use super::{Run, fallback, grid, measured};
@@ -15,6 +15,11 @@ struct Fixture {
     ends: Vec<(usize, usize)>,
     /// By hour and line.
     ratios: Vec<Vec<Option<f64>>>,
+    #[serde(default)]
+    stations_deg: Vec<(f64, f64)>,
+    /// By hour and station: air temperature, wind speed and wind direction.
+    #[serde(default)]
+    weather: Vec<Vec<[Option<f64>; 3]>>,
     issued: Vec<Time>,
     leads: Vec<usize>,
     /// By issue, line and lead.
@@ -29,13 +34,26 @@ impl Fixture {
     fn start(&self, model: Model, step_minutes: u32, shard: usize) -> Run {
         let positions = self.positions_deg.iter().map(|&(lat, lon)| lat.zip(lon));
         let calendar = Calendar::new(&self.zone, step_minutes).unwrap();
-        Run::new(model, &grid(positions, self.ends.clone()), &calendar, self.start, shard)
+        let mut grid = grid(positions, self.ends.clone());
+        let station = |&(lat_deg, lon_deg)| Station {
+            id: String::new(),
+            position: Position { lat_deg, lon_deg },
+        };
+        grid.stations = self.stations_deg.iter().map(station).collect();
+        Run::new(model, &grid, &calendar, self.start, shard)
     }
 
     /// Feeds every hour through `feed`, and compares each issue with PyTorch's.
     fn check(&self, mut run: Run, feed: impl Fn(&mut Run, Vec<Rating>)) {
         let mut issues = Vec::new();
-        for ratios in &self.ratios {
+        for (hour, ratios) in self.ratios.iter().enumerate() {
+            let report = |&[air_temp_c, wind_speed_ms, wind_from_deg]: &[_; 3]| Weather {
+                air_temp_c,
+                wind_speed_ms,
+                wind_from_deg,
+                solar_wm2: None,
+            };
+            run.weather = self.weather.get(hour).into_iter().flatten().map(report).collect();
             let rating =
                 |ratio: &Option<f64>| ratio.map_or(fallback(77.0), |r| measured(100.0 * r));
             feed(&mut run, ratios.iter().map(rating).collect());
@@ -66,6 +84,16 @@ fn onnx_runtime_matches_pytorch() {
     let model = Model::shipped(Device::Cpu).unwrap();
     assert!(model.runtime().starts_with("ONNX Runtime"), "{} ran", model.runtime());
     let fixture = Fixture::read();
+    fixture.check(fixture.start(model, 60, 100), Run::feed);
+}
+
+#[test]
+fn a_model_of_format_1_forecasts_what_it_did() {
+    let folder = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../tests/formats/1");
+    let model = Model::from_file(format!("{folder}/lgclstm.onnx"), Device::Cpu).unwrap();
+    let then = std::fs::read_to_string(format!("{folder}/lgclstm-forecasts.json")).unwrap();
+    let Fixture { stations_deg, weather, .. } = Fixture::read();
+    let fixture = Fixture { stations_deg, weather, ..serde_json::from_str(&then).unwrap() };
     fixture.check(fixture.start(model, 60, 100), Run::feed);
 }
 
