@@ -9,6 +9,7 @@ import onnx
 import pandas as pd
 import pytest
 from harness import ALL_POLICIES, ROOT, replay, synthetic_case
+from kafka_harness import Kafka
 from live_harness import Broker, Service
 from prometheus_harness import Prometheus
 
@@ -64,6 +65,27 @@ def broker(tmp_path):
 @pytest.fixture
 def service(tmp_path, broker):
     service = Service(tmp_path, broker)
+    yield service
+    service.kill_all()
+
+
+@pytest.fixture(scope="session")
+def shared_kafka(tmp_path_factory):
+    with Kafka.of(tmp_path_factory.mktemp("kafka")) as kafka:
+        yield kafka
+
+
+@pytest.fixture
+def kafka(shared_kafka):
+    """Apache Kafka with no topics. It is slow to start, so one process serves many tests."""
+    shared_kafka.start()
+    shared_kafka.delete_topics()
+    return shared_kafka
+
+
+@pytest.fixture
+def kafka_service(tmp_path, kafka):
+    service = Service(tmp_path, kafka)
     yield service
     service.kill_all()
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import jsonschema
 import noida_db
 import pandas as pd
-from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
+from confluent_kafka import OFFSET_BEGINNING, Consumer, KafkaError, Producer, TopicPartition
 from confluent_kafka.admin import AdminClient, NewTopic
 from harness import ROOT, Run, ampstream, assert_same_rows, binary
 
@@ -88,8 +88,12 @@ class Broker:
     def publish(self, case, *args):
         ampstream("publish", case, "--brokers", self.address, *args)
 
+    def admin(self):
+        """Keep it in a variable for as long as you wait for its answers."""
+        return AdminClient({"bootstrap.servers": self.address})
+
     def create_inputs(self, partitions):
-        admin = AdminClient({"bootstrap.servers": self.address})
+        admin = self.admin()
         topics = [
             NewTopic(f"ampstream.in.{name.replace('_', '-')}", partitions, 1) for name in SERIES
         ]
@@ -107,20 +111,19 @@ class Broker:
     def read(self, name):
         """Every (key, value) now in a topic."""
         topic = f"ampstream.{name}"
-        consumer = Consumer(
-            {"bootstrap.servers": self.address, "group.id": "test", "enable.auto.commit": False}
-        )
-        numbers = consumer.list_topics(topic, timeout=30).topics[topic].partitions
-        partitions = [TopicPartition(topic, number, OFFSET_BEGINNING) for number in numbers]
-        count = sum(
-            consumer.get_watermark_offsets(partition, timeout=30)[1] for partition in partitions
-        )
-        consumer.assign(partitions)
+        settings = {"group.id": "test", "enable.auto.commit": False, "enable.partition.eof": True}
+        consumer = Consumer({"bootstrap.servers": self.address, "fetch.wait.max.ms": 10} | settings)
+        unread = set(consumer.list_topics(topic, timeout=30).topics[topic].partitions)
+        consumer.assign([TopicPartition(topic, number, OFFSET_BEGINNING) for number in unread])
         messages = []
-        while len(messages) < count:
-            batch = consumer.consume(count - len(messages), timeout=30)
-            assert batch
-            messages += [(message.key().decode(), json.loads(message.value())) for message in batch]
+        while unread:
+            message = consumer.poll(60)
+            assert message is not None, f"{topic} cannot be read to its end"
+            if error := message.error():
+                assert error.code() == KafkaError._PARTITION_EOF, error
+                unread.discard(message.partition())
+            else:
+                messages.append((message.key().decode(), json.loads(message.value())))
         consumer.close()
         return messages
 

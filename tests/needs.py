@@ -6,13 +6,17 @@ Each need is a marker. A test that uses the fixture of the same name is marked w
 import os
 import shutil
 import subprocess
+import sys
 from collections.abc import Callable
 from functools import cache
 from importlib.util import find_spec
 from itertools import product
+from pathlib import Path
 from typing import NamedTuple
 
 import pytest
+
+KAFKA_JARS = Path(sys.prefix) / "kafka"
 
 
 def succeeds(*command):
@@ -49,6 +53,10 @@ NEEDS = {
     ),
     "compose": Need("needs Docker Compose", compose),
     "broker": Need("needs the test broker, noida-db", lambda: find_spec("noida_db")),
+    "kafka": Need(
+        "needs Java, and the jars of Apache Kafka that scripts/test --all installs with Maven",
+        lambda: shutil.which("java") and any(KAFKA_JARS.glob("kafka_*.jar")),
+    ),
     "browser": Need(
         "needs Chromium and Playwright", lambda: chromium() and find_spec("playwright")
     ),
