@@ -10,11 +10,12 @@ use super::fan::Fan;
 use crate::correction::SAMPLES_A_DAY;
 use crate::{ByLead, HORIZON_HOURS, Paths};
 
-const FORGETTING: f32 = 1.0 - 1.0 / (180.0 * SAMPLES_A_DAY as f32);
+/// A weather forecast that turns bad leaves errors that last longer, which must show within weeks.
+const FORGETTING: f32 = 1.0 - 1.0 / (30.0 * SAMPLES_A_DAY as f32);
 /// The correlation from hour to hour at a farm that is not yet known, and how many samples that
 /// counts for. It is as high as without a weather forecast, which errs towards wide intervals.
 const PRIOR_CORRELATION: f32 = 0.95;
-const PRIOR_SAMPLES: f32 = 20.0;
+const PRIOR_SAMPLES: f32 = 10.0;
 
 /// Exponentially weighted sums of the products of the outcomes' scores, by lead and earlier lead.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
