@@ -57,6 +57,18 @@ tests:
             exp_annotations: {summary: "The engine has resumed with another case, model or policy. Its log says what changed."}
       - {alertname: CaseChanged, eval_time: 1m}
 
+  - name: lost messages fire at once
+    interval: 1m
+    input_series:
+      - {series: 'ampstream_alerts_active{kind="input-lost"}', values: 0 1}
+    alert_rule_test:
+      - {alertname: MessagesLost, eval_time: 0m}
+      - alertname: MessagesLost
+        eval_time: 1m
+        exp_alerts:
+          - exp_labels: {severity: warning, kind: input-lost}
+            exp_annotations: {summary: "Messages may be lost in Kafka: input-lost. The engine's log says which."}
+
   - name: a hot conductor and a high risk fire at once, and a suspect sensor once it lasts
     interval: 1m
     input_series:

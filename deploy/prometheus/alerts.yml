@@ -79,6 +79,11 @@ groups:
         labels: {severity: warning}
         annotations:
           summary: "Input is missing: {{ $labels.kind }}."
+      - alert: MessagesLost
+        expr: ampstream_alerts_active{kind=~"input-lost|topic-replaced|output-refused"} > 0
+        labels: {severity: warning}
+        annotations:
+          summary: "Messages may be lost in Kafka: {{ $labels.kind }}. The engine's log says which."
       - alert: CaseChanged
         expr: ampstream_alerts_active{kind="case-changed"} > 0
         labels: {severity: info}

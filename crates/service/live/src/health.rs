@@ -10,13 +10,20 @@ const STUCK: Duration = Duration::from_secs(300);
 pub struct Health {
     last_beat: Mutex<Instant>,
     broker_reached: AtomicBool,
+    /// What the service waits for, although the broker answers.
+    obstacle: Mutex<Option<String>>,
     stop: Arc<AtomicBool>,
 }
 
 impl Health {
     /// Setting `stop` asks for a clean stop.
     pub fn new(stop: Arc<AtomicBool>) -> Self {
-        Self { last_beat: Mutex::new(Instant::now()), broker_reached: false.into(), stop }
+        Self {
+            last_beat: Mutex::new(Instant::now()),
+            broker_reached: false.into(),
+            obstacle: Mutex::default(),
+            stop,
+        }
     }
 
     pub fn should_stop(&self) -> bool {
@@ -40,7 +47,18 @@ impl Health {
         }
     }
 
+    /// Notes a missing topic or permission, or that there is none, and logs a change.
+    pub fn set_obstacle(&self, obstacle: Option<String>) {
+        let mut known = self.obstacle.lock().unwrap_or_else(PoisonError::into_inner);
+        match &obstacle {
+            _ if *known == obstacle => {}
+            Some(text) => tracing::warn!("waiting, because {text}"),
+            None => tracing::info!("the topics can be used again"),
+        }
+        *known = obstacle;
+    }
+
     pub fn is_ready(&self) -> bool {
-        self.broker_reached.load(Relaxed)
+        self.broker_reached.load(Relaxed) && self.obstacle.lock().is_ok_and(|it| it.is_none())
     }
 }

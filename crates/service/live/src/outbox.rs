@@ -2,7 +2,7 @@
 
 use ampstream_operators::{Engine, EventResults};
 use ampstream_results::send_messages;
-use ampstream_stream::{Message, Output};
+use ampstream_stream::{AlertKind, Alerts, Message, Output, Topic};
 
 use crate::kafka::Sender;
 
@@ -14,26 +14,43 @@ pub struct Outbox<'a> {
 impl Outbox<'_> {
     /// The messages are not even made if nobody asked for their topic.
     pub fn send(
-        &self,
+        &mut self,
         topic: Output,
         messages: impl IntoIterator<Item = Message>,
     ) -> anyhow::Result<()> {
         if !self.topics.contains(&topic) {
             return Ok(());
         }
-        messages.into_iter().try_for_each(|message| self.sender.send(topic, None, &message))
+        messages
+            .into_iter()
+            .try_for_each(|message| self.sender.send(Topic::Output(topic), None, message))
     }
 
     /// Sends the most urgent first.
-    pub fn send_results(&self, engine: &Engine, results: &EventResults) -> anyhow::Result<()> {
+    pub fn send_results(&mut self, engine: &Engine, results: &EventResults) -> anyhow::Result<()> {
         let mut topics = Output::ALL;
         topics.sort_by_key(|&topic| place_in_queue(topic));
         for topic in topics.into_iter().filter(|topic| self.topics.contains(topic)) {
             send_messages(topic, engine, results, |message| {
-                self.sender.send(topic, None, &message)
+                self.sender.send(Topic::Output(topic), None, message)
             })?;
         }
         Ok(())
+    }
+
+    /// Waits until the broker has everything, and announces what it would not take.
+    pub fn flush(&mut self, alerts: &mut Alerts) -> anyhow::Result<()> {
+        self.sender.flush()?;
+        self.announce_refusals(alerts);
+        Ok(())
+    }
+
+    pub fn announce_refusals(&mut self, alerts: &mut Alerts) {
+        for (topic, set_aside) in self.sender.take_set_aside() {
+            let text = set_aside.to_string();
+            tracing::warn!("{text}");
+            alerts.announce_as(AlertKind::OutputRefused, &topic.to_string(), &text);
+        }
     }
 }
 

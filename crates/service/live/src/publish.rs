@@ -5,7 +5,7 @@ use std::time::{Duration, Instant, SystemTime};
 use ampstream_case::{Case, Survey};
 use ampstream_grid::{AnySeries, Event, Record, Tick, Time, TimeRange, ticks_of};
 use ampstream_results::bad_input;
-use ampstream_stream::{AnyPartition, Input, encode, encode_watermark};
+use ampstream_stream::{AnyPartition, Extent, Input, Topic, encode, encode_watermark};
 
 use crate::kafka::{Connection, Sender, Topics};
 
@@ -42,8 +42,10 @@ impl Playback<'_> {
         let records = records.filter(|record| !record.as_ref().is_ok_and(is_over));
 
         let asked = Instant::now();
-        let partitions =
-            Topics::new(connection)?.wait_until_prepared(|| asked.elapsed() > PATIENCE)?;
+        let usable = Input::every().filter(|input| input.is_usable(&case.grid)).map(Topic::Input);
+        let topics = Topics::new(connection, usable.collect(), Vec::new())?
+            .wait_for_survey(|| asked.elapsed() > PATIENCE)?;
+        let partitions = topics.iter().flat_map(Extent::partitions).map(|(id, _)| id).collect();
         let sender = Sender::new(connection, |stuck| stuck > PATIENCE)?;
         let mut player = Player { case, sender, partitions, promised: period.start, messages: 0 };
 
@@ -70,7 +72,7 @@ impl Playback<'_> {
         // The intervals between the data's end and --to can close too, unless they have not come yet.
         let now = Time::from_unix_s(SystemTime::UNIX_EPOCH.elapsed()?.as_secs() as i64);
         player.promise(until.unwrap_or(period.end).min(now).max(period.end))?;
-        player.sender.flush()?;
+        player.flush()?;
         Ok(player.messages)
     }
 }
@@ -87,19 +89,32 @@ impl Player<'_> {
     /// Waits for the broker to take the records, so that no partition gets ahead of another.
     fn send(&mut self, records: &[Record<AnySeries>]) -> anyhow::Result<()> {
         for record in records {
+            let input = Input::of(record);
+            anyhow::ensure!(
+                self.partitions.iter().any(|id| id.input == input),
+                "the case has readings for the topic {input}, which is missing"
+            );
             for message in encode(&self.case.grid, record) {
-                self.sender.send(Input::of(record), None, &message)?;
+                self.sender.send(Topic::Input(input), None, message)?;
                 self.messages += 1;
             }
         }
-        self.sender.flush()
+        self.flush()
+    }
+
+    fn flush(&mut self) -> anyhow::Result<()> {
+        self.sender.flush()?;
+        match self.sender.take_set_aside().pop_first() {
+            Some((_, set_aside)) => anyhow::bail!("{set_aside}"),
+            None => Ok(()),
+        }
     }
 
     fn promise(&mut self, time: Time) -> anyhow::Result<()> {
         self.promised = time;
         let watermark = encode_watermark(time);
-        self.partitions
-            .iter()
-            .try_for_each(|id| self.sender.send(id.input, Some(id.number), &watermark))
+        self.partitions.iter().try_for_each(|id| {
+            self.sender.send(Topic::Input(id.input), Some(id.number), watermark.clone())
+        })
     }
 }

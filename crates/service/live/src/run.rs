@@ -1,6 +1,6 @@
 //! Starts the service: opens its folders, connects to Kafka, and brings up the dataflow.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -11,7 +11,7 @@ use ampstream_grid::{Time, TimeRange};
 use ampstream_operators::Dataflow;
 use ampstream_operators::setup::{Choices, Cluster, Setup};
 use ampstream_results::{Recorder, Summary, bad_input, enable_stages};
-use ampstream_stream::{AnyIntake, Decoder, IntakeState, Output, Timing};
+use ampstream_stream::{AnyIntake, Decoder, Input, IntakeState, Output, Timing, Topic};
 
 use crate::kafka::{Connection, Sender, Source, Topics};
 use crate::service::Service;
@@ -91,7 +91,10 @@ impl Run {
         let Self { config, setup } = self;
         let Case { grid, calendar, .. } = &setup.case;
         let health = &Arc::new(Health::new(stop));
-        let topics = Topics::new(connection)?;
+        let (usable, optional): (Vec<_>, _) = Input::every().partition(|it| it.is_usable(grid));
+        let outputs = config.outputs.iter().copied().map(Topic::Output);
+        let needed: BTreeSet<_> = usable.into_iter().map(Topic::Input).chain(outputs).collect();
+        let topics = Topics::new(connection, needed, optional.clone())?;
 
         let fresh =
             config.from.map(|time| IntakeState::starting_at(time, calendar)).unwrap_or_default();
@@ -140,7 +143,8 @@ impl Run {
                 calendar.clone(),
                 timing,
                 checkpoint.intake.clone(),
-            ),
+            )
+            .with_optional(optional),
             flow: Dataflow::start(setup.engine.clone(), workers, checkpoint.stages.clone())?,
             outbox: Outbox {
                 sender: Sender::new(connection, give_up)?,

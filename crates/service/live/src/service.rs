@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant, SystemTime};
 
-use ampstream_grid::{AnySeries, Event, Ratings, Time, TimeRange};
+use ampstream_grid::{Event, Ratings, Time, TimeRange};
 use ampstream_operators::setup::Setup;
 use ampstream_operators::{Dataflow, EventResults};
 use ampstream_results::{Recorder, Summary};
-use ampstream_stream::{AnyIntake, AnyPartition, Conditions, Input, Output};
-use anyhow::anyhow;
+use ampstream_stream::{AnyIntake, AnyPartition, Conditions, Extent, Output};
 
 use super::checkpoint::Checkpoint;
 use super::{Health, Metrics, Outbox, Records};
-use crate::kafka::{Source, Topics};
+use crate::kafka::{Obstacle, Source, Topics};
 
 /// The longest sleep, if no message comes to end it.
 const NAP: Duration = Duration::from_millis(50);
@@ -32,7 +31,7 @@ pub struct Service<'a> {
     pub recorder: Recorder,
     pub records: Records,
     pub metrics: Metrics,
-    /// The last checkpoint, except that its alerts are kept current.
+    /// The last checkpoint, except that its alerts and continuity are kept current.
     pub checkpoint: Checkpoint,
     pub checkpoint_gap: Duration,
     pub until: Option<Time>,
@@ -71,10 +70,13 @@ impl Service<'_> {
         Ok(summary)
     }
 
-    /// Sleeps until a message comes, or for a moment. With nothing to fetch, it stops fetching, and
-    /// only asks after each nap whether that has changed.
+    /// Sleeps until a message comes, or for a moment. If fetching spins while there is nothing to
+    /// fetch, it stops, and only asks after each nap whether that has changed.
     fn nap(&mut self) -> anyhow::Result<()> {
         std::thread::park_timeout(NAP);
+        if !self.source.spins() {
+            return Ok(());
+        }
         let mut wanted = self.source.partitions();
         wanted.retain(|&id| self.intake.wants(id));
         if wanted.is_empty() || !self.health.is_ready() {
@@ -95,47 +97,52 @@ impl Service<'_> {
         self.until.zip(self.closed()).is_some_and(|(until, closed)| until <= closed.end)
     }
 
-    /// Follows new partitions, and measures what is unread.
+    /// Follows the topics as they now are, and measures what is unread.
     fn survey(&mut self) -> anyhow::Result<()> {
         if let Some(closed) = self.closed() {
             self.metrics.engine.reached(closed.end);
         }
-        let answer = self.topics.prepare(&self.outbox.topics).and_then(|partitions| {
-            let offsets =
-                (self.topics.start_offsets(&partitions)?, self.topics.end_offsets(&partitions)?);
-            Ok((partitions, offsets))
-        });
-        let Some((partitions, (starts, ends))) = self.heard(answer) else { return Ok(()) };
-        if partitions != self.source.partitions() {
-            self.intake.follow(&partitions, SystemTime::now());
+        let refusal = self.source.refusal(|input| self.topics.do_without(input));
+        let topics = match self.topics.survey() {
+            Ok(topics) => topics,
+            Err(error) => {
+                self.heard::<()>(Err(error));
+                return Ok(());
+            }
+        };
+        self.heard(refusal.map_or(Ok(()), |refusal| Err(refusal.into())));
+
+        let breaks =
+            self.checkpoint.continuity.reconcile(&mut self.intake, &topics, SystemTime::now());
+        breaks.iter().for_each(|text| tracing::warn!("{text}"));
+        let partitions: Vec<_> =
+            topics.iter().flat_map(Extent::partitions).map(|(id, _)| id).collect();
+        if !breaks.is_empty() || !self.source.follows(&partitions) {
             self.source.follow(&partitions, &self.intake)?;
         }
-        let mut unread = BTreeMap::<Input<AnySeries>, i64>::new();
-        for ((id, start), end) in partitions.into_iter().zip(starts).zip(ends) {
-            let next = self.intake.next_offset(id);
-            if let Some(lost) = next.map(|next| start - next).filter(|&lost| lost > 0) {
-                tracing::warn!("the broker dropped {lost} messages of {id} before they were read");
-            }
-            if next.is_some_and(|next| next > end) {
-                self.topics.complain(&anyhow!(
-                    "{id} is shorter than what was read of it, so it is read again from its start"
-                ));
-            }
-            self.intake.skip_to(id, start);
-            *unread.entry(id.input).or_default() += (end - next.unwrap_or(start).max(start)).max(0);
+        for topic in &topics {
+            let unread = topic.partitions().map(|(id, offsets)| {
+                (offsets.end - self.intake.next_offset(id).unwrap_or(offsets.start)).max(0)
+            });
+            self.metrics.engine.unread(topic.input, unread.sum());
         }
-        unread
-            .into_iter()
-            .for_each(|(input, messages)| self.metrics.engine.unread(input, messages));
         Ok(())
     }
 
-    /// Passes on the broker's answer, and notes whether there was one.
+    /// Passes on the broker's answer, and notes whether there was one, and of what kind.
     fn heard<T>(&mut self, answer: anyhow::Result<T>) -> Option<T> {
-        self.health.set_broker_reached(answer.is_ok());
-        self.metrics.engine.broker_reached(answer.is_ok());
-        if let Err(error) = &answer {
-            self.topics.complain(error);
+        let error = answer.as_ref().err();
+        let obstacle = error.and_then(|error| error.downcast_ref::<Obstacle>());
+        let reached = error.is_none() || obstacle.is_some();
+        if reached {
+            self.health.set_obstacle(obstacle.map(Obstacle::to_string));
+        }
+        self.health.set_broker_reached(reached);
+        self.metrics.engine.broker_reached(reached);
+        if let Some(error) = error {
+            if !reached {
+                self.topics.complain(error);
+            }
             self.intake.interrupted(SystemTime::now());
         }
         answer.ok()
@@ -145,6 +152,7 @@ impl Service<'_> {
         let any = self
             .source
             .read(&mut self.intake, |input, readings| self.metrics.engine.read(input, readings))?;
+        self.checkpoint.continuity.watch(&self.intake);
         self.send_dead_letters()?;
         Ok(any)
     }
@@ -194,7 +202,7 @@ impl Service<'_> {
         let results = self.flow.flush()?;
         self.deliver(results)?;
         self.send_dead_letters()?;
-        self.outbox.sender.flush()
+        self.outbox.flush(&mut self.checkpoint.alerts)
     }
 
     fn deliver(&mut self, results: Vec<EventResults>) -> anyhow::Result<()> {
@@ -234,6 +242,8 @@ impl Service<'_> {
             .flatten()
             .for_each(|id| conditions.silent_partition(id));
 
+        self.checkpoint.continuity.tell(&mut self.checkpoint.alerts, closing.observed.time);
+        self.outbox.announce_refusals(&mut self.checkpoint.alerts);
         let alerts = self.checkpoint.alerts.step_in_full(&case.grid, &closing.observed, conditions);
         alerts.iter().for_each(|alert| tracing::info!("{alert}"));
         self.metrics.engine.alerts(&self.checkpoint.alerts);

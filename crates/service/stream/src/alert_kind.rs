@@ -58,6 +58,12 @@ pub enum AlertKind {
     ConductorOverLimit,
     /// A conductor is measured well above the temperature that the weather's rating implies.
     ConductorHotterThanRated,
+    /// The broker deleted input before it was read.
+    InputLost,
+    /// An input topic has been deleted, recreated or cut short.
+    TopicReplaced,
+    /// An output topic would not take a message, even in parts.
+    OutputRefused,
 }
 
 impl AlertKind {

@@ -24,6 +24,9 @@ const USUAL_EXCEEDANCE: [(Quantile, RangeInclusive<f64>); 3] =
 /// A month's measured thermal risk may be this many times the stated one.
 const RISK_TOLERANCE: f64 = 2.0;
 
+/// An alert that waits for a closing gathers no more text than about this. The log has the rest.
+const LONGEST_TEXT_BYTES: usize = 16 * 1024;
+
 /// The conditions that hold in one interval, each with its subject and its text.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Conditions(BTreeMap<(AlertKind, String), String>);
@@ -172,8 +175,8 @@ pub struct Alerts {
     active: Conditions,
     stations: BTreeMap<usize, Time>,
     topics: BTreeMap<AnySeries, Time>,
-    /// By subject: what has changed in the case, and the interval with which that was raised.
-    changes: BTreeMap<String, (String, Option<Time>)>,
+    /// By kind and subject: what has happened once, and the interval with which that was raised.
+    changes: BTreeMap<(AlertKind, String), (String, Option<Time>)>,
 }
 
 impl CarryOver for Alerts {
@@ -211,12 +214,20 @@ impl Alerts {
 
     /// Raises `case-changed` with the next closing, even if it is active, and clears it an hour later.
     pub fn announce(&mut self, subject: &str, text: &str) {
-        self.active.0.remove(&(AlertKind::CaseChanged, subject.into()));
-        let text = match self.changes.remove(subject) {
+        self.announce_as(AlertKind::CaseChanged, subject, text);
+    }
+
+    /// The same for any kind of alert that is about an event, and not a condition.
+    #[doc(hidden)]
+    pub fn announce_as(&mut self, kind: AlertKind, subject: &str, text: &str) {
+        let key = (kind, subject.to_owned());
+        self.active.0.remove(&key);
+        let text = match self.changes.remove(&key) {
+            Some((untold, None)) if untold.len() > LONGEST_TEXT_BYTES => untold,
             Some((untold, None)) => format!("{untold}; {text}"),
             _ => text.into(),
         };
-        self.changes.insert(subject.into(), (text, None));
+        self.changes.insert(key, (text, None));
     }
 
     /// How many alerts of a kind are active.
@@ -226,9 +237,9 @@ impl Alerts {
     }
 
     fn note_changes(&mut self, now: Time, conditions: &mut Conditions) {
-        self.changes.retain(|subject, (text, raised)| {
+        self.changes.retain(|(kind, subject), (text, raised)| {
             let holds = now < raised.get_or_insert(now).plus_hours(1);
-            conditions.note(holds, AlertKind::CaseChanged, subject, || text.clone());
+            conditions.note(holds, *kind, subject, || text.clone());
             holds
         });
     }

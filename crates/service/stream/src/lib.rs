@@ -17,6 +17,7 @@ pub mod issued;
 pub mod margins;
 pub mod output;
 mod partition;
+mod parts;
 #[cfg(test)]
 mod schemas;
 mod topics;
@@ -27,10 +28,11 @@ pub use alerts::{Alerts, Conditions};
 pub use condition::Condition;
 pub use decode::{Decoded, Decoder};
 pub use input::{encode, encode_watermark};
-pub use intake::{AnyIntake, Intake, IntakeState, Timing};
+pub use intake::{AnyIntake, Continuity, Extent, Intake, IntakeState, Timing};
 pub use output::Output;
 pub use partition::{AnyPartition, PartitionId};
-pub use topics::Input;
+pub use parts::MOST_BYTES;
+pub use topics::{Input, Topic};
 
 /// A message to be sent.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -235,16 +235,17 @@ pub fn revision(revision: &ampstream_grid::Revision<'_>) -> Message {
 #[cfg(test)]
 mod tests {
     use schemars::schema_for;
+    use serde_json::json;
 
     use super::*;
     use crate::decode::tests::grid;
     use crate::schemas::assert_published;
-    use crate::{cables, dispatch, issued, margins};
+    use crate::{Topic, cables, dispatch, issued, margins};
 
     #[test]
     fn the_published_schemas_are_those_of_the_types() {
         for topic in Output::ALL {
-            let schema = match topic {
+            let mut schema = match topic {
                 Output::Ratings => schema_for!(Ratings<'_>),
                 Output::Forecasts => schema_for!(Forecast<'_>),
                 Output::RatingSeries => schema_for!(issued::Series<'_>),
@@ -258,6 +259,15 @@ mod tests {
                 Output::Revisions => schema_for!(Revision<'_>),
                 Output::DeadLetters => schema_for!(DeadLetter),
             };
+            if !Topic::Output(topic).collections().is_empty() {
+                let count = |doc| json!({"description": doc, "type": "integer", "minimum": 1});
+                let fields = schema.get_mut("properties").unwrap();
+                fields["part"] = count("In a message that was split, the number of this part.");
+                fields["parts"] = count(
+                    "How many parts it was split into. Each has some of the assets, and a key \
+                     that ends in `/PART-of-PARTS`.",
+                );
+            }
             assert_published(&topic.to_string(), &schema);
         }
     }

@@ -86,6 +86,15 @@ impl Partition {
         confirmed.then(|| self.witnesses[(self.witnesses.len() - 1) / 2])
     }
 
+    /// Its topic has been replaced, so nothing is known of what it will carry.
+    pub fn start_again(&mut self) {
+        *self = Self { first: self.first, ..Self::default() };
+    }
+
+    pub fn held(&self) -> &[Arrival] {
+        &self.held
+    }
+
     pub fn held_times(&self) -> &[Time] {
         &self.witnesses
     }

@@ -1,9 +1,30 @@
-//! The input topics, by their names without the deployment's prefix.
+//! The topics, by their names without the deployment's prefix.
 
 use std::fmt;
 
-use ampstream_grid::{AnySeries, Record, Series, SeriesSet};
+use ampstream_grid::{AnySeries, Grid, Record, Series, SeriesSet};
 use serde::{Deserialize, Serialize};
+
+use crate::Output;
+
+/// An input or output topic.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Topic {
+    /// One that the service reads.
+    Input(Input<AnySeries>),
+    /// One that it writes.
+    Output(Output),
+}
+
+impl fmt::Display for Topic {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Input(input) => input.fmt(f),
+            Self::Output(output) => output.fmt(f),
+        }
+    }
+}
 
 /// A topic that the service reads.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -32,6 +53,17 @@ impl<S: SeriesSet> Input<S> {
     /// The topic that carries a record.
     pub fn of(record: &Record<S>) -> Self {
         Self { series: record.series, forecast: record.issued.is_some() }
+    }
+
+    /// Whether the grid has any asset that its messages could be about.
+    #[doc(hidden)]
+    pub fn is_usable(self, grid: &Grid) -> bool {
+        self.series
+            .into()
+            .description()
+            .assets
+            .iter()
+            .any(|kind| (0..(kind.count)(grid)).any(|asset| kind.is_not(grid, asset).is_none()))
     }
 
     pub(crate) fn widen(self) -> Input<AnySeries> {

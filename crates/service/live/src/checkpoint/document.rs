@@ -11,6 +11,7 @@ pub const FORMAT: u32 = 2;
 // The versions of the service's own states. They follow the same rule as a stage's.
 const CONFIGURATION: u32 = 1;
 const INTAKE: u32 = 1;
+const CONTINUITY: u32 = 1;
 const ALERTS: u32 = 1;
 const RECORDER: u32 = 1;
 const LAYOUT: u32 = 1;
@@ -24,6 +25,9 @@ pub(super) struct Document<Stages> {
     pub topic_prefix: String,
     pub configuration: Saved,
     pub intake: Saved,
+    /// Format 1 had none, and nothing is lost by starting it anew.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub continuity: Option<Saved>,
     pub alerts: Saved,
     pub recorder: Saved,
     pub layout: Saved,
@@ -39,6 +43,7 @@ impl Checkpoint {
             topic_prefix: self.topic_prefix.clone(),
             configuration: Saved::of(CONFIGURATION, &self.configuration),
             intake: Saved::of(INTAKE, &self.intake),
+            continuity: Some(Saved::of(CONTINUITY, &self.continuity)),
             alerts: Saved::of(ALERTS, &self.alerts),
             recorder: Saved::of(RECORDER, &self.recorder),
             layout: Saved::of(LAYOUT, &self.layout),
@@ -54,6 +59,10 @@ impl Checkpoint {
             topic_prefix: saved.topic_prefix,
             configuration: saved.configuration.open("configuration", CONFIGURATION, notices)?,
             intake: saved.intake.open("intake", INTAKE, notices)?,
+            continuity: match saved.continuity {
+                Some(saved) => saved.open("continuity", CONTINUITY, notices)?,
+                None => Default::default(),
+            },
             alerts: saved.alerts.open("alerts", ALERTS, notices)?,
             recorder: saved.recorder.open("recorder", RECORDER, notices)?,
             layout: saved.layout.open("layout", LAYOUT, notices)?,

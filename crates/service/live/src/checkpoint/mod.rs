@@ -13,7 +13,7 @@ use ampstream_operators::setup::Setup;
 use ampstream_operators::state::{Configuration, Edit, Notice, StateError};
 use ampstream_results::summary::Change;
 use ampstream_results::{Layout, Marks, RecorderState, bad_input};
-use ampstream_stream::{Alerts, IntakeState};
+use ampstream_stream::{Alerts, Continuity, IntakeState};
 
 pub use self::document::FORMAT;
 pub use self::store::{Store, Stored};
@@ -28,6 +28,7 @@ pub struct Checkpoint {
     topic_prefix: String,
     configuration: Configuration,
     pub intake: IntakeState,
+    pub continuity: Continuity,
     pub stages: Snapshot,
     pub alerts: Alerts,
     pub recorder: RecorderState,
@@ -44,6 +45,7 @@ impl Checkpoint {
             topic_prefix: topic_prefix.into(),
             configuration: Configuration::of(setup),
             intake,
+            continuity: Continuity::default(),
             stages: Snapshot::default(),
             alerts: Alerts::default(),
             recorder: RecorderState::default(),

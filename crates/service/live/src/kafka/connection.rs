@@ -38,6 +38,18 @@ impl Connection {
                 name.to_str()?.strip_prefix(ENVIRONMENT_PREFIX)?.to_lowercase().replace('_', ".");
             Some((name, value.into_string().ok()?))
         }));
+        // A statically linked OpenSSL looks for the CA bundle where it was built, unless told to probe.
+        let names_a_ca = ["ssl.ca.location", "ssl.ca.pem"]
+            .iter()
+            .any(|&it| properties.contains_key(it))
+            || ["SSL_CERT_FILE", "SSL_CERT_DIR"].iter().any(|it| std::env::var_os(it).is_some());
+        if !names_a_ca {
+            properties.insert("ssl.ca.location".into(), "probe".into());
+        }
+        // The two names of one property would otherwise be set in no certain order.
+        if let Some(codec) = properties.remove("compression.type") {
+            properties.insert("compression.codec".into(), codec);
+        }
         properties.insert("bootstrap.servers".into(), brokers.into());
         Ok(Self { properties, prefix: prefix.into(), new_partitions })
     }
@@ -45,6 +57,11 @@ impl Connection {
     /// The full name of an input or output topic.
     pub(crate) fn topic(&self, topic: impl Display) -> String {
         format!("{}.{topic}", self.prefix)
+    }
+
+    /// The consumer group, which is named but never joined.
+    pub(super) fn group(&self) -> String {
+        self.properties.get("group.id").cloned().unwrap_or_else(|| self.topic("engine"))
     }
 
     /// The context for a new client.

@@ -1,11 +1,16 @@
 //! The connection to Kafka. What the messages mean is the business of `ampstream_stream`.
 
 mod connection;
+mod describe;
+mod fetching;
+mod obstacle;
+mod producer;
 mod sender;
 mod source;
 mod topics;
 
 pub use connection::Connection;
+pub use obstacle::Obstacle;
 pub use sender::Sender;
 pub use source::Source;
 pub use topics::Topics;

@@ -5,6 +5,7 @@
 //! it is idle, the rest of the stream or the wall clock has passed that time, and the broker has
 //! confirmed since then that there is nothing more to read.
 
+mod continuity;
 mod idle;
 mod released;
 #[cfg(test)]
@@ -18,11 +19,12 @@ use ampstream_grid::{
 };
 use serde::{Deserialize, Serialize};
 
+pub use self::continuity::{Continuity, Extent};
 use self::idle::Idleness;
 pub use self::released::Intake;
 use crate::dead_letter::{DeadLetter, Fault, Reason};
 use crate::partition::{Arrival, Partition};
-use crate::{AnyPartition, Decoded, Decoder};
+use crate::{AnyPartition, Decoded, Decoder, Input};
 
 /// A partition is read at most this far beyond the next event. The rest waits in the broker.
 const READ_AHEAD_H: i64 = 6;
@@ -94,6 +96,8 @@ pub struct AnyIntake {
     timing: Timing,
     state: IntakeState,
     idleness: Idleness,
+    /// The topics that no event waits for.
+    optional: Vec<Input<AnySeries>>,
     dead_letters: Vec<DeadLetter>,
 }
 
@@ -106,8 +110,14 @@ impl AnyIntake {
             timing,
             state,
             idleness: Idleness::new(timing.idle),
+            optional: Vec::new(),
             dead_letters: Vec::new(),
         }
+    }
+
+    /// Lets no event wait for these topics, which can hold nothing of use.
+    pub fn with_optional(self, optional: Vec<Input<AnySeries>>) -> Self {
+        Self { optional, ..self }
     }
 
     /// What to put in a checkpoint.
@@ -235,7 +245,7 @@ impl AnyIntake {
     }
 
     fn has_passed(&self, time: Time) -> bool {
-        !self.state.partitions.is_empty() && self.behind(time).next().is_none()
+        self.awaited().next().is_some() && self.behind(time).next().is_none()
     }
 
     /// The partitions that may still bring something from `time` or before.
@@ -243,11 +253,11 @@ impl AnyIntake {
         let behind = move |partition: &Partition| {
             partition.progress(self.timing.lateness_s).max(partition.excused) <= Some(time)
         };
-        self.state
-            .partitions
-            .iter()
-            .filter(move |(_, partition)| behind(partition))
-            .map(|(&id, _)| id)
+        self.awaited().filter(move |(_, partition)| behind(partition)).map(|(&id, _)| id)
+    }
+
+    fn awaited(&self) -> impl Iterator<Item = (&AnyPartition, &Partition)> {
+        self.state.partitions.iter().filter(|(id, _)| !self.optional.contains(&id.input))
     }
 
     /// The longest step forward that a single timestamp is believed for.

@@ -99,6 +99,7 @@ pub(super) fn migrate(body: &[u8], setup: &Setup) -> Result<Vec<u8>, StateError>
         run_id: old.run_id,
         configuration: Saved::of(1, &configuration),
         intake: Saved::of(1, &old.intake),
+        continuity: None,
         alerts: Saved::of(1, &old.alerts),
         recorder: Saved::of(1, &old.recorder.named(&setup.engine)),
         layout: Saved::of(1, &Layout::of(grid)),
