@@ -61,6 +61,14 @@ pub struct Field {
     pub aggregate: Aggregate,
 }
 
+impl Field {
+    /// Whether it is a direction in degrees.
+    #[inline]
+    pub fn is_direction(&self) -> bool {
+        self.aggregate == Aggregate::MeanDirection
+    }
+}
+
 /// How a field is written. A record holds each as a number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Value {

@@ -29,6 +29,8 @@ mod revision;
 mod series;
 #[doc(hidden)]
 pub mod settings;
+#[doc(hidden)]
+pub mod spelling;
 mod spells;
 mod suspect;
 mod tick;

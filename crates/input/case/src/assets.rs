@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use ampstream_grid::spelling::Names;
 use ampstream_grid::{Bus, ConductorData, Generator, Grid, Line, LineSpan, Station};
 use ampstream_thermal::Conductor;
 
 use crate::folder::Folder;
-use crate::names::Names;
 use crate::offshore;
 use crate::problems::{Problems, quoted};
 use crate::reader::{Kind, Reader, Row};

@@ -4,9 +4,9 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
+use ampstream_grid::spelling::resembling;
 use ampstream_grid::AnySeries;
 
-use crate::names::resembling;
 use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;
 use crate::table::{Format, TableFile};

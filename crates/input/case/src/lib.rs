@@ -7,8 +7,8 @@
 mod advice;
 mod assets;
 mod folder;
+mod identifier;
 mod limits;
-mod names;
 mod offshore;
 mod problems;
 mod reader;
@@ -19,11 +19,13 @@ mod table;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
+#[doc(inline)]
+pub use ampstream_grid::spelling::Names;
 use ampstream_grid::{AnySeries, Calendar, Grid, SeriesSet};
 
 pub use crate::assets::read_conductors;
 use crate::folder::Folder;
-pub use crate::names::{Names, identifier_fault};
+pub use crate::identifier::identifier_fault;
 pub use crate::problems::{Problems, listed, quoted};
 pub use crate::series::{Records, Survey, TableSurvey};
 pub use crate::settings::{Extras, Settings};

@@ -2,6 +2,7 @@
 
 use std::collections::HashSet;
 
+use ampstream_grid::spelling::Names;
 use ampstream_cable::catalogue;
 use ampstream_grid::{
     ALUMINIUM_PER_K, Burial, Cable, CableDesign, Farm, FarmWind, GeneratorKind, Grid, Layer,
@@ -9,7 +10,6 @@ use ampstream_grid::{
 };
 
 use crate::folder::Folder;
-use crate::names::Names;
 use crate::problems::{listed, quoted};
 use crate::reader::{Kind, Reader, Row};
 

@@ -5,11 +5,10 @@
 
 use std::collections::HashMap;
 
-use ampstream_grid::description::Value;
+use ampstream_grid::spelling::{Names, resembling};
 use ampstream_grid::{AnySeries, Quantity};
 
 use super::source::Source;
-use crate::names::{Names, resembling};
 use crate::problems::{listed, quoted};
 use crate::table::Table;
 
@@ -79,12 +78,4 @@ pub(super) fn asset_columns(
     let mut channels: Vec<_> = columns.into_iter().map(|(a, column)| (a as u32, column)).collect();
     channels.sort_unstable();
     channels
-}
-
-/// The present row's reading in a column, unless it is missing or unreadable.
-pub(super) fn reading(table: &mut Table, column: usize, value: Value) -> Option<f64> {
-    match value {
-        Value::Number => table.number(column),
-        Value::Flag => table.flag(column).map(f64::from),
-    }
 }

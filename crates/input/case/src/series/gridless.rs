@@ -5,7 +5,6 @@ use std::path::Path;
 
 use ampstream_grid::{AnySeries, description};
 
-use super::columns::reading;
 use crate::folder::Folder;
 use crate::problems::Problems;
 use crate::table::{Layout, Table, TableFile};
@@ -60,7 +59,7 @@ fn check_cells(
         }
         for field in fields {
             if let Some(column) = table.column(field.name)
-                && let Some(value) = reading(&mut table, column, field.value)
+                && let Some(value) = table.reading(column, field)
                 && let Some(Err(cause)) = field.plausible_anywhere(value)
             {
                 table.refuse::<()>(column, cause);

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
+use ampstream_grid::spelling::Names;
 use ampstream_grid::description::{self, AssetKind};
 use ampstream_grid::{AnySeries, Grid, Record, plausible};
 use jiff::tz::TimeZone;
 
 use super::clock::Sequences;
-use super::columns::{asset_columns, quantity_columns, reading};
+use super::columns::{asset_columns, quantity_columns};
 use super::source::Source;
 use crate::limits;
-use crate::names::Names;
 use crate::problems::{Problems, quoted};
 use crate::table::{Candidates, Layout, Table};
 
@@ -176,7 +176,7 @@ impl Rows {
         for at in 0..self.channels.len() {
             let (channel, column) = self.channels[at];
             let field = &fields[self.series.of_channel(channel).1];
-            let Some(value) = reading(&mut self.table, column, field.value) else { continue };
+            let Some(value) = self.table.reading(column, field) else { continue };
             let channel = first_channel + channel;
             match plausible(&self.grid, self.series, channel, value) {
                 Ok(value) => values.push((channel, value)),

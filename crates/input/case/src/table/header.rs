@@ -1,8 +1,9 @@
 //! Matching a table's headings to the columns that the format documents.
 
+use ampstream_grid::spelling::{Names, resembling, snake_case};
+
 use super::Table;
 use crate::limits;
-use crate::names::{Names, resembling, snake_case};
 use crate::problems::{listed, quoted};
 
 /// The columns that a kind of table has.

@@ -8,9 +8,7 @@ mod decoder;
 mod file;
 mod formula;
 mod header;
-mod number;
 mod parquet;
-mod stamp;
 pub(crate) mod text;
 mod workbook;
 mod xlsx;
@@ -20,19 +18,16 @@ use std::fmt::Display;
 use std::mem;
 use std::path::Path;
 
-use ampstream_grid::{Calendar, Time};
+use ampstream_grid::description::{Field, Value};
+use ampstream_grid::spelling::number::{self, DecimalMark, Numeral};
+use ampstream_grid::spelling::stamp::{self, DateOrder, Spelling};
+pub(crate) use ampstream_grid::spelling::stamp::{Candidates, Stamp};
+use ampstream_grid::{Calendar, Time, spelling};
 
 pub(crate) use self::file::{Format, TableFile};
 pub use self::formula::inert;
 pub(crate) use self::header::Layout;
-use self::number::{DecimalMark, Numeral};
-pub(crate) use self::stamp::{Candidates, Stamp};
-use self::stamp::{DateOrder, Spelling};
 use crate::problems::{Problem, Problems, quoted};
-
-/// What people and programs write in a cell that has no value.
-const MISSING: [&str; 11] =
-    ["na", "n/a", "#n/a", "<na>", "nan", "nat", "null", "none", "-", "--", "\\n"];
 
 /// A value as its file stores it.
 #[derive(Clone, Copy)]
@@ -115,6 +110,8 @@ pub struct Table {
     /// Whatever the whole file shows of its conventions, looked for once a cell is ambiguous.
     decimal_marks: Option<Vec<DecimalMark>>,
     date_orders: Option<Vec<DateOrder>>,
+    /// Whether a time so far could be nothing but a Unix time.
+    has_unix_times: bool,
     problems: Problems,
     warnings: Vec<String>,
 }
@@ -157,6 +154,7 @@ impl Table {
             absent: Vec::new(),
             decimal_marks: None,
             date_orders: None,
+            has_unix_times: false,
             problems: Problems::default(),
             warnings: Vec::new(),
         };
@@ -191,7 +189,7 @@ impl Table {
     pub fn is_missing(&self, column: usize) -> bool {
         match self.sheet.cell(column) {
             Cell::Empty => true,
-            Cell::Text(text) => MISSING.iter().any(|word| word.eq_ignore_ascii_case(text)),
+            Cell::Text(text) => spelling::is_gap(text),
             _ => false,
         }
     }
@@ -247,10 +245,18 @@ impl Table {
         if let Cell::Flag(flag) = self.sheet.cell(column) {
             return Some(flag);
         }
-        match self.text(column)?.to_lowercase().as_str() {
-            "1" | "1.0" | "true" | "yes" => Some(true),
-            "0" | "0.0" | "false" | "no" => Some(false),
-            other => self.refuse(column, format!("{} is neither 1 nor 0", quoted(other))),
+        let text = self.text(column)?.to_lowercase();
+        spelling::flag(&text)
+            .or_else(|| self.refuse(column, format!("{} is neither 1 nor 0", quoted(&text))))
+    }
+
+    /// The cell as a reading of a field, unless it is a gap or unreadable.
+    pub(crate) fn reading(&mut self, column: usize, field: &Field) -> Option<f64> {
+        let is_variable = |cell| matches!(cell, Cell::Text(text) if spelling::is_variable(text));
+        match field.value {
+            Value::Number if field.is_direction() && is_variable(self.sheet.cell(column)) => None,
+            Value::Number => self.number(column),
+            Value::Flag => self.flag(column).map(f64::from),
         }
     }
 
@@ -315,6 +321,8 @@ impl Table {
             Cell::Stamp(stamp) => return Some(stamp),
             Cell::Empty => return self.refuse(column, "is empty"),
             Cell::Text(text) => stamp::parse(text),
+            Cell::Integer(count) => stamp::unix(count as f64),
+            Cell::Float(count) => stamp::unix(count),
             _ => None,
         };
         let cause = match spelling {
@@ -327,6 +335,13 @@ impl Table {
                     [] => "may have the day or the month first, and no other row tells",
                     _ => "may have the day or the month first, and other rows have both",
                 }
+            }
+            Some(Spelling::Unix { time, spells_an_hour }) => {
+                self.has_unix_times |= !spells_an_hour;
+                if self.has_unix_times {
+                    return Some(Stamp::Instant(time));
+                }
+                "may be a Unix time, or a date and an hour"
             }
             None => "is not a time",
         };

@@ -4,11 +4,12 @@ use std::error::Error;
 use std::path::Path;
 use std::sync::Arc;
 
+use ampstream_grid::spelling::snake_case;
+
 use super::decoder::guarded;
 use super::workbook::{Row, Workbook};
 use super::{Cell, Fault, Layout, Sheet};
 use crate::limits;
-use crate::names::snake_case;
 use crate::problems::{listed, quoted};
 
 /// A sheet that has something in it, and its row that best fits the layout.

@@ -62,6 +62,24 @@ fn the_rest_of_the_file_settles_an_ambiguous_cell() {
 }
 
 #[test]
+fn unix_times_are_read_unless_they_may_be_dates() {
+    let times = load("time,B1\n1546300800,1\n1546304400000,1").times();
+    assert_eq!(times, ["2019-01-01T00:00:00Z", "2019-01-01T01:00:00Z"]);
+    load("time,B1\n2019010106,1").is_refused(&["row 2", "a Unix time, or a date and an hour"]);
+    assert_eq!(load("time,B1\n2019009600,1\n2019010200,1").times()[1], "2033-12-24T04:10:00Z");
+}
+
+#[test]
+fn only_a_direction_can_be_variable() {
+    let weather = |cells| {
+        let text = format!("time,station,wind_speed_ms,wind_from_deg\n2019-01-01,7,{cells}");
+        Sample::new().with("weather.csv", text)
+    };
+    assert_eq!(weather("2,VRB").records()[0].values, [(5, 2.0)]);
+    weather("VRB,90").is_refused(&["`VRB` is not a number"]);
+}
+
+#[test]
 fn malformed_files_are_refused() {
     load("time,B1,B2\n2019-01-01,1,5,2,5").is_refused(&["row 2: the header has 3 cells"]);
     load("time,B1,B2\n2019-01-01,1").is_refused(&["row 2: the header has 3 cells"]);

@@ -57,10 +57,17 @@ fn column_types_do_not_change_the_records() {
 }
 
 #[test]
+fn a_column_of_numbers_may_hold_unix_times() {
+    for time in [time(NEW_YEAR_S, Int64), time(NEW_YEAR_S * 1000, Float64)] {
+        assert_eq!(weather(time, &Utf8, &Int64).times(), ["2019-01-01T00:00:00Z"]);
+    }
+}
+
+#[test]
 fn a_column_of_the_wrong_type_is_refused() {
-    weather(time(NEW_YEAR_S, Int64), &Utf8, &Boolean).is_refused(&[
+    weather(time(43_466, Int64), &Utf8, &Boolean).is_refused(&[
         "row 1",
-        "1546300800 is not a time",
+        "43466 is not a time",
         "TRUE or FALSE is not a number",
     ]);
     weather(time(i64::MAX, Timestamp(Second, None)), &Utf8, &Int64).is_refused(&["1900 to 2199"]);

@@ -1,10 +1,13 @@
 //! Dates and times in their usual spellings.
 
-use ampstream_grid::Time;
+use std::ops::Range;
+
 use jiff::civil;
 use jiff::fmt::strtime::BrokenDownTime;
 use jiff::fmt::temporal::{DateTimeParser, Pieces};
 use jiff::tz::{AmbiguousOffset, Offset, TimeZone};
+
+use crate::Time;
 
 const PLAIN_DATES: [&str; 10] = [
     "%Y-%m-%d",
@@ -22,9 +25,14 @@ const DAY_FIRST_DATES: [&str; 2] = ["%d/%m/%Y", "%d-%m-%Y"];
 const MONTH_FIRST_DATES: [&str; 2] = ["%m/%d/%Y", "%m-%d-%Y"];
 const CLOCKS: [&str; 4] = ["%I:%M:%S %p", "%I:%M %p", "%H:%M:%S%.f", "%H:%M"];
 
-/// A time as a table gives it.
+/// Unix time is read from 1980 on. Then no two of its units overlap, and it cannot be mistaken for
+/// a spreadsheet's count of days, or for `20191031`, `201910311830` or `20191031183000`.
+const UNIX_S: Range<f64> = 315_532_800.0..Time::PLAUSIBLE.end.unix_s() as f64;
+const UNITS_PER_S: [f64; 4] = [1.0, 1e3, 1e6, 1e9];
+
+/// A time as it is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Stamp {
+pub enum Stamp {
     /// With an offset or zone.
     Instant(Time),
     /// Without, and so on the clock of the case's zone.
@@ -32,7 +40,7 @@ pub(crate) enum Stamp {
 }
 
 /// The instants that a stamp may mean: the same one twice, unless the clock repeats it.
-pub(crate) type Candidates = [Time; 2];
+pub type Candidates = [Time; 2];
 
 impl Stamp {
     fn new(clock: civil::DateTime, offset: Option<Offset>) -> Option<Self> {
@@ -68,23 +76,34 @@ impl Stamp {
     }
 }
 
+/// Which comes first in a date like `01/02/2019`.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum DateOrder {
+pub enum DateOrder {
     DayFirst,
     MonthFirst,
 }
 
+/// What a text or a number may mean as a time.
 #[derive(Debug, PartialEq)]
-pub(super) enum Spelling {
+pub enum Spelling {
     /// It has one reading, and may show in which order its writer puts day and month.
     Plain(Stamp, Option<DateOrder>),
     /// Like `01/02/2019`.
     Ambiguous { day_first: Stamp, month_first: Stamp },
+    /// A count since 1970. In the 2030s, some counts also spell a date and an hour: `2019103118`.
+    Unix { time: Time, spells_an_hour: bool },
 }
 
-pub(super) fn parse(text: &str) -> Option<Spelling> {
+/// Reads a date with any clock time and offset, or a Unix time.
+pub fn parse(text: &str) -> Option<Spelling> {
     if let Some(stamp) = iso(text) {
         return Some(Spelling::Plain(stamp, None));
+    }
+    // No exponent is read, since a spreadsheet that writes `1.57255E+12` has dropped digits.
+    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
+        && let Ok(count) = text.parse()
+    {
+        return unix(count);
     }
     Some(match (spelt(text, &DAY_FIRST_DATES), spelt(text, &MONTH_FIRST_DATES)) {
         (Some(one), Some(other)) if one == other => Spelling::Plain(one, None),
@@ -95,13 +114,25 @@ pub(super) fn parse(text: &str) -> Option<Spelling> {
     })
 }
 
+/// Reads seconds since 1970, or milli-, micro- or nanoseconds, which their size tells apart.
+pub fn unix(count: f64) -> Option<Spelling> {
+    let seconds = UNITS_PER_S.iter().map(|units| count / units).find(|s| UNIX_S.contains(s))?;
+    let [year, month, day, hour] =
+        [count / 1e6, count / 1e4 % 100.0, count / 1e2 % 100.0, count % 100.0].map(f64::floor);
+    let spells_an_hour = (1900.0..2200.0).contains(&year)
+        && (1.0..=12.0).contains(&month)
+        && (1.0..=31.0).contains(&day)
+        && hour <= 24.0;
+    Some(Spelling::Unix { time: Time::from_unix_s(seconds as i64), spells_an_hour })
+}
+
 /// The order of day and month that this text proves its writer to use.
-pub(super) fn date_order(text: &str) -> Option<DateOrder> {
+pub fn date_order(text: &str) -> Option<DateOrder> {
     // Most cells are numbers, which are not worth trying every spelling on.
     text.matches(['/', '-']).nth(1)?;
     match parse(text)? {
         Spelling::Plain(_, order) => order,
-        Spelling::Ambiguous { .. } => None,
+        Spelling::Ambiguous { .. } | Spelling::Unix { .. } => None,
     }
 }
 
@@ -190,9 +221,28 @@ mod tests {
     }
 
     #[test]
+    fn the_size_of_a_unix_time_gives_its_unit() {
+        let time = Time::from_unix_s(1_572_546_600);
+        for rest in ["", ".75", "999", "000000", "000000000"] {
+            let expected = Spelling::Unix { time, spells_an_hour: false };
+            assert_eq!(parse(&format!("1572546600{rest}")), Some(expected), "{rest}");
+        }
+    }
+
+    #[test]
     fn nothing_is_guessed() {
         assert!(matches!(parse("01/02/2019"), Some(Spelling::Ambiguous { .. })));
-        for text in ["01/02/19", "43466.25", "2019010106", "2019-02-30", "2019-01-01 06:00 CST"] {
+        assert!(matches!(parse("2019010106"), Some(Spelling::Unix { spells_an_hour: true, .. })));
+        for text in [
+            "01/02/19",
+            "2019-02-30",
+            "2019-01-01 06:00 CST",
+            "0",
+            "43466.25",
+            "201901010600",
+            "20190101060000",
+            "1.57255E+12",
+        ] {
             assert_eq!(parse(text), None, "{text}");
         }
     }

@@ -1,20 +1,23 @@
 //! Numbers written with either decimal mark, and with or without marks between thousands.
 
+/// What stands between a number and its fraction.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum DecimalMark {
+pub enum DecimalMark {
     Point,
     Comma,
 }
 
+/// What a text may mean as a number.
 #[derive(Debug, PartialEq)]
-pub(super) enum Numeral {
+pub enum Numeral {
     /// It has one reading, and may show which decimal mark its writer uses.
     Plain(f64, Option<DecimalMark>),
     /// Like `1,234`: a `fraction` if its mark is the decimal mark, and else a `whole` number.
     Ambiguous { mark: DecimalMark, fraction: f64, whole: f64 },
 }
 
-pub(super) fn parse(text: &str) -> Option<Numeral> {
+/// Reads a finite number.
+pub fn parse(text: &str) -> Option<Numeral> {
     use DecimalMark::{Comma, Point};
     let has_three_decimals = text.len() > 4 && text.as_bytes()[text.len() - 4] == b'.';
     if !has_three_decimals && let Some(value) = finite(text) {
@@ -33,7 +36,7 @@ pub(super) fn parse(text: &str) -> Option<Numeral> {
 }
 
 /// The decimal mark that this text proves its writer to use.
-pub(super) fn decimal_mark(text: &str) -> Option<DecimalMark> {
+pub fn decimal_mark(text: &str) -> Option<DecimalMark> {
     match parse(text)? {
         Numeral::Plain(_, mark) => mark,
         Numeral::Ambiguous { .. } => None,
