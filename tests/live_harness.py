@@ -104,7 +104,7 @@ class Broker:
         """Sends (topic, key, value) with a client that knows only the manual."""
         producer = Producer({"bootstrap.servers": self.address, "queue.buffering.max.messages": 0})
         for topic, key, value in messages:
-            payload = value if isinstance(value, bytes) else json.dumps(value)
+            payload = value if isinstance(value, bytes | None) else json.dumps(value)
             producer.produce(f"ampstream.in.{topic}", payload, key)
         assert producer.flush(60) == 0
 

@@ -4,8 +4,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
-use ampstream_grid::spelling::resembling;
 use ampstream_grid::AnySeries;
+use ampstream_grid::spelling::resembling;
 
 use crate::problems::{Problems, quoted};
 use crate::settings::MANIFEST;

@@ -2,8 +2,8 @@
 
 use std::collections::HashSet;
 
-use ampstream_grid::spelling::Names;
 use ampstream_cable::catalogue;
+use ampstream_grid::spelling::Names;
 use ampstream_grid::{
     ALUMINIUM_PER_K, Burial, Cable, CableDesign, Farm, FarmWind, GeneratorKind, Grid, Layer,
     LayerRole, Material,

@@ -3,12 +3,12 @@
 use std::collections::{BTreeMap, HashMap};
 use std::str::FromStr;
 
-use ampstream_grid::spelling::Names;
 use ampstream_grid::Position;
+use ampstream_grid::spelling::Names;
 
 use crate::folder::Folder;
-use crate::limits;
 use crate::identifier::identifier_fault;
+use crate::limits;
 use crate::problems::{Problems, quoted};
 use crate::table::{Layout, Table, TableFile};
 

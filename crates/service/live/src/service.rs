@@ -153,6 +153,12 @@ impl Service<'_> {
             .source
             .read(&mut self.intake, |input, readings| self.metrics.engine.read(input, readings))?;
         self.checkpoint.continuity.watch(&self.intake);
+        for field in self.intake.take_extra_fields() {
+            self.metrics.engine.passed_over(&field);
+            if field.is_new {
+                tracing::warn!("{field}");
+            }
+        }
         self.send_dead_letters()?;
         Ok(any)
     }

@@ -5,15 +5,14 @@ use std::collections::BTreeMap;
 use ampstream_grid::description::Layout;
 use ampstream_grid::{Grid, Record, SeriesSet, Time};
 use schemars::JsonSchema;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
 use crate::Message;
 use crate::fields::{Stamp, Version};
 use crate::format::{Content, Format, Id};
 
 /// Optional, on any input topic: a promise that lets intervals close without waiting.
-#[derive(Serialize, Deserialize, JsonSchema)]
-#[serde(deny_unknown_fields)]
+#[derive(Serialize, JsonSchema)]
 pub(crate) struct Watermark {
     version: Version,
     /// All that was observed or issued before this time has been sent.

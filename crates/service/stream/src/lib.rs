@@ -9,6 +9,7 @@ mod condition;
 mod dead_letter;
 mod decode;
 pub mod dispatch;
+mod extra_fields;
 mod fields;
 mod format;
 mod input;
@@ -27,6 +28,7 @@ pub use alerts::{Alerts, Conditions};
 #[allow(deprecated)]
 pub use condition::Condition;
 pub use decode::{Decoded, Decoder};
+pub use extra_fields::ExtraField;
 pub use input::{encode, encode_watermark};
 pub use intake::{AnyIntake, Continuity, Extent, Intake, IntakeState, Timing};
 pub use output::Output;

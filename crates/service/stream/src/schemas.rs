@@ -18,7 +18,9 @@ fn the_published_input_schemas_are_those_of_the_series() {
         let format = Format::of(series);
         assert_published(&file_stem(format.description.message.title), &schema(&format));
     }
-    assert_published("in.watermark", &schema_for!(Watermark));
+    let mut watermark = schema_for!(Watermark);
+    watermark.insert("required".into(), json!(["watermark"]));
+    assert_published("in.watermark", &watermark);
 }
 
 /// `in.cable-sensors` for `CableSensors`.
@@ -40,7 +42,6 @@ fn schema(Format { description, members }: &Format) -> Schema {
         "description": description.message.doc,
         "type": "object",
         "properties": properties.collect::<Map<_, _>>(),
-        "additionalProperties": false,
         "required": required.collect::<Vec<_>>(),
     })
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use ampstream_grid::spelling::Names;
 use ampstream_grid::description::{self, AssetKind};
+use ampstream_grid::spelling::Names;
 use ampstream_grid::{AnySeries, Grid, Record, plausible};
 use jiff::tz::TimeZone;
 

@@ -135,8 +135,11 @@ impl<'a> Source<'a> {
                     break;
                 };
                 let Some(message) = self.setbacks.survive(polled, Some(id), log)? else { continue };
-                let json = message.payload().unwrap_or_default();
-                count(id.input, intake.receive(id, message.offset(), json, SystemTime::now()));
+                let (offset, now) = (message.offset(), SystemTime::now());
+                match message.payload() {
+                    Some(json) => count(id.input, intake.receive(id, offset, json, now)),
+                    None => intake.pass_over(id, offset),
+                }
                 any = true;
             }
         }

@@ -5,7 +5,7 @@ use std::time::{Duration, SystemTime};
 use ampstream_grid::{AnySeries, Event, Time};
 use ampstream_operators::EventResults;
 use ampstream_stream::output::{DeadLetter, Reason};
-use ampstream_stream::{AlertKind, Alerts, Input};
+use ampstream_stream::{AlertKind, Alerts, ExtraField, Input};
 use prometheus::{GaugeVec, HistogramVec, IntCounterVec, Result};
 
 use super::{Define, NO_LABELS, set};
@@ -19,6 +19,7 @@ pub struct EngineMetrics {
     alerts: GaugeVec,
     readings: IntCounterVec,
     dead_letters: IntCounterVec,
+    extra_fields: IntCounterVec,
     revisions: IntCounterVec,
     solves: IntCounterVec,
     stages: HistogramVec,
@@ -59,6 +60,11 @@ impl EngineMetrics {
                 "dead_letters_total",
                 &["topic", "reason"],
                 "Messages set aside, whole or in part.",
+            )?,
+            extra_fields: define.counter(
+                "extra_fields_total",
+                &["topic", "field"],
+                "Fields that came in messages, and were not read.",
             )?,
             revisions: define.counter(
                 "revisions_total",
@@ -134,6 +140,10 @@ impl EngineMetrics {
 
     pub fn set_aside(&self, letter: &DeadLetter) {
         self.dead_letters.with_label_values(&[&letter.topic, &letter.reason.name()]).inc();
+    }
+
+    pub fn passed_over(&self, ExtraField { input, name, count, .. }: &ExtraField) {
+        self.extra_fields.with_label_values(&[&input.to_string(), name]).inc_by(*count);
     }
 
     pub fn alerts(&self, alerts: &Alerts) {

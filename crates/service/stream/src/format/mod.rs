@@ -1,6 +1,8 @@
 //! The JSON message of an input series, as it follows from the series' description.
 
+pub(crate) mod dialect;
 mod read;
+mod scalar;
 
 use std::borrow::Cow;
 use std::collections::BTreeMap;
@@ -8,8 +10,9 @@ use std::collections::BTreeMap;
 use ampstream_grid::description::{Description, Layout, MOST_FIELDS, MOST_KINDS, Value};
 use ampstream_grid::{AnySeries, Time};
 use serde::ser::SerializeMap;
-use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde::{Deserialize, Serialize, Serializer};
 
+pub(crate) use self::read::Item;
 use crate::Message;
 use crate::fields::{Stamp, Version};
 
@@ -67,7 +70,7 @@ impl Format {
         let required = |name: &str, role| Member { name: name.into(), role, is_required: true };
         let optional = |name: &str, role| Member { is_required: false, ..required(name, role) };
 
-        let mut members = vec![required("version", Role::Version)];
+        let mut members = vec![optional("version", Role::Version)];
         members.extend(description.message.issued.map(|_| optional("issued", Role::Issued)));
         members.push(required("time", Role::Time));
         match description.layout {
@@ -83,14 +86,6 @@ impl Format {
             })),
         }
         Self { description, members }
-    }
-
-    /// Reads a message into a blank content.
-    pub fn read<'a>(&self, json: &'a [u8], content: &mut Content<'a>) -> serde_json::Result<()> {
-        let mut reader = serde_json::Deserializer::from_slice(json);
-        let title = self.description.message.title;
-        reader.deserialize_struct(title, &[], read::Members { format: self, content })?;
-        reader.end()
     }
 
     pub fn write(&self, key: &str, content: &Content) -> Message {

@@ -7,6 +7,7 @@
 
 mod continuity;
 mod idle;
+mod receive;
 mod released;
 #[cfg(test)]
 mod tests;
@@ -23,8 +24,9 @@ pub use self::continuity::{Continuity, Extent};
 use self::idle::Idleness;
 pub use self::released::Intake;
 use crate::dead_letter::{DeadLetter, Fault, Reason};
+use crate::extra_fields::ExtraFields;
 use crate::partition::{Arrival, Partition};
-use crate::{AnyPartition, Decoded, Decoder, Input};
+use crate::{AnyPartition, Decoder, Input};
 
 /// A partition is read at most this far beyond the next event. The rest waits in the broker.
 const READ_AHEAD_H: i64 = 6;
@@ -99,6 +101,7 @@ pub struct AnyIntake {
     /// The topics that no event waits for.
     optional: Vec<Input<AnySeries>>,
     dead_letters: Vec<DeadLetter>,
+    extra_fields: ExtraFields,
 }
 
 impl AnyIntake {
@@ -112,6 +115,7 @@ impl AnyIntake {
             idleness: Idleness::new(timing.idle),
             optional: Vec::new(),
             dead_letters: Vec::new(),
+            extra_fields: ExtraFields::default(),
         }
     }
 
@@ -155,32 +159,6 @@ impl AnyIntake {
         progress.is_none_or(|progress| {
             self.frontier().is_some_and(|time| progress < time.plus_hours(READ_AHEAD_H))
         })
-    }
-
-    /// Takes in a message, and returns the number of readings that were decoded from it.
-    pub fn receive(
-        &mut self,
-        id: AnyPartition,
-        offset: i64,
-        json: &[u8],
-        now: SystemTime,
-    ) -> usize {
-        self.partition(id).next_offset = Some(offset + 1);
-        let before = self.position(id);
-        let outcome = self.decoder.decode(id.input, json).and_then(|decoded| match decoded {
-            Decoded::Watermark(time) => self.promise(id, time, now).map(|()| (0, None)),
-            Decoded::Readings(record, fault) => {
-                let readings = record.values.len();
-                self.admit(Arrival { partition: id, offset, record }, now)
-                    .map(|()| (readings, fault))
-            }
-        });
-        if self.position(id) != before {
-            self.idleness.moved(id, now);
-        }
-        let (readings, fault) = outcome.unwrap_or_else(|fault| (0, Some(fault)));
-        self.dead_letters.extend(fault.map(|fault| DeadLetter::new(id, offset, fault, Some(json))));
-        readings
     }
 
     /// The messages that were set aside since the last call.

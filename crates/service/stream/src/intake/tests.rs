@@ -253,3 +253,31 @@ fn no_outage_is_too_late_or_a_stray() {
     let waiting = stream.intake.state.waiting.iter();
     assert_eq!(waiting.filter(|arrival| arrival.partition == outages).count(), 2);
 }
+
+/// An array of loads at these minutes, all at one bus.
+fn array(items: &[(i64, &str)]) -> Vec<u8> {
+    let item =
+        |&(at, bus): &(i64, &str)| serde_json::json!({"time": minute(at).unix_s(), "mw": {bus: 1}});
+    serde_json::to_vec(&items.iter().map(item).collect::<Vec<_>>()).unwrap()
+}
+
+#[test]
+fn an_array_moves_time_as_its_items_would_in_order() {
+    let mut stream = Stream::historical();
+    stream.send_both([0, 20, 40]);
+    for partition in [0, 1] {
+        stream.send_json(partition, &array(&[(190, "A"), (130, "A"), (70, "A")]));
+    }
+    assert_eq!((stream.closed(), stream.dead()), (Some((0, 180)), vec![]));
+    assert_eq!(stream.records(), 12);
+}
+
+#[test]
+fn an_array_has_one_dead_letter_and_its_sound_items_count() {
+    let mut stream = Stream::historical();
+    let json = array(&[(0, "A"), (1, "C"), (9 * YEAR_MIN, "A"), (2, "B")]);
+    assert_eq!(stream.intake.receive(id(0), 0, &json, stream.now), 2);
+    let [letter] = &stream.intake.take_dead_letters()[..] else { panic!("one letter") };
+    let letter = String::from_utf8(letter.message().json).unwrap();
+    assert!(letter.contains("faults in 2 of 4 items; item 2: the case has no `C`"), "{letter}");
+}
