@@ -27,8 +27,8 @@ const CLOCKS: [&str; 4] = ["%I:%M:%S %p", "%I:%M %p", "%H:%M:%S%.f", "%H:%M"];
 
 /// Unix time is read from 1980 on. Then no two of its units overlap, and it cannot be mistaken for
 /// a spreadsheet's count of days, or for `20191031`, `201910311830` or `20191031183000`.
-const UNIX_S: Range<f64> = 315_532_800.0..Time::PLAUSIBLE.end.unix_s() as f64;
-const UNITS_PER_S: [f64; 4] = [1.0, 1e3, 1e6, 1e9];
+const UNIX_S: Range<i64> = 315_532_800..Time::PLAUSIBLE.end.unix_s();
+const UNITS_PER_S: [i64; 4] = [1, 1000, 1_000_000, 1_000_000_000];
 
 /// A time as it is written.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -100,8 +100,9 @@ pub fn parse(text: &str) -> Option<Spelling> {
         return Some(Spelling::Plain(stamp, None));
     }
     // No exponent is read, since a spreadsheet that writes `1.57255E+12` has dropped digits.
-    if text.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.')
-        && let Ok(count) = text.parse()
+    let (whole, fraction) = text.split_once('.').unwrap_or((text, ""));
+    if let Ok(count) = whole.parse()
+        && fraction.bytes().all(|byte| byte.is_ascii_digit())
     {
         return unix(count);
     }
@@ -115,15 +116,13 @@ pub fn parse(text: &str) -> Option<Spelling> {
 }
 
 /// Reads seconds since 1970, or milli-, micro- or nanoseconds, which their size tells apart.
-pub fn unix(count: f64) -> Option<Spelling> {
+pub fn unix(count: i64) -> Option<Spelling> {
     let seconds = UNITS_PER_S.iter().map(|units| count / units).find(|s| UNIX_S.contains(s))?;
-    let [year, month, day, hour] =
-        [count / 1e6, count / 1e4 % 100.0, count / 1e2 % 100.0, count % 100.0].map(f64::floor);
-    let spells_an_hour = (1900.0..2200.0).contains(&year)
-        && (1.0..=12.0).contains(&month)
-        && (1.0..=31.0).contains(&day)
-        && hour <= 24.0;
-    Some(Spelling::Unix { time: Time::from_unix_s(seconds as i64), spells_an_hour })
+    let spells_an_hour = matches!(
+        [count / 1_000_000, count / 10_000 % 100, count / 100 % 100, count % 100],
+        [1900..2200, 1..=12, 1..=31, 0..=24]
+    );
+    Some(Spelling::Unix { time: Time::from_unix_s(seconds), spells_an_hour })
 }
 
 /// The order of day and month that this text proves its writer to use.
@@ -223,7 +222,7 @@ mod tests {
     #[test]
     fn the_size_of_a_unix_time_gives_its_unit() {
         let time = Time::from_unix_s(1_572_546_600);
-        for rest in ["", ".75", "999", "000000", "000000000"] {
+        for rest in ["", ".75", "999", "000000", "999999999"] {
             let expected = Spelling::Unix { time, spells_an_hour: false };
             assert_eq!(parse(&format!("1572546600{rest}")), Some(expected), "{rest}");
         }

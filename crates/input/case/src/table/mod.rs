@@ -321,8 +321,8 @@ impl Table {
             Cell::Stamp(stamp) => return Some(stamp),
             Cell::Empty => return self.refuse(column, "is empty"),
             Cell::Text(text) => stamp::parse(text),
-            Cell::Integer(count) => stamp::unix(count as f64),
-            Cell::Float(count) => stamp::unix(count),
+            Cell::Integer(count) => stamp::unix(count),
+            Cell::Float(count) => stamp::unix(count as i64),
             _ => None,
         };
         let cause = match spelling {

@@ -77,8 +77,8 @@ impl<'a> Scalar<'a> {
                 return Ok(time.into());
             }
             Self::Text(text) => stamp::parse(text.trim()),
-            Self::Integer(count) => stamp::unix(*count as f64),
-            Self::Float(count) => stamp::unix(*count),
+            Self::Integer(count) => stamp::unix(*count),
+            Self::Float(count) => stamp::unix(*count as i64),
             _ => None,
         };
         match spelling {
