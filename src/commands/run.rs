@@ -56,7 +56,7 @@ pub struct Args {
     /// How long a partition must be still before it stops holding up the others
     #[arg(long, value_name = "S", default_value = "5", value_parser = seconds)]
     idle_seconds: Duration,
-    /// The time between checkpoints while catching up
+    /// The longest that new input waits for a checkpoint
     #[arg(long, value_name = "S", default_value = "5", value_parser = seconds)]
     checkpoint_seconds: Duration,
     /// Where to serve /metrics, /healthz and /readyz [default: 127.0.0.1:9464]

@@ -2,6 +2,7 @@
 //!
 //! This crate serves ampstream's own commands, and may change in any release.
 
+mod cadence;
 mod checkpoint;
 mod health;
 mod http;
@@ -13,6 +14,7 @@ mod records;
 mod run;
 mod service;
 
+use cadence::Cadence;
 use health::Health;
 use metrics::Metrics;
 use outbox::Outbox;

@@ -43,7 +43,7 @@ pub struct Config {
     pub revision_hours: u32,
     /// How long a partition must be still before it stops holding up the others.
     pub idle: Duration,
-    /// The time between checkpoints while catching up.
+    /// The longest that new input waits for a checkpoint.
     pub checkpoint_gap: Duration,
     /// Where to serve HTTP. Without it, the default address is tried.
     pub listen: Option<String>,

@@ -10,15 +10,13 @@ use ampstream_results::{Recorder, Summary};
 use ampstream_stream::{AnyIntake, AnyPartition, Conditions, Extent, Output};
 
 use super::checkpoint::Checkpoint;
-use super::{Health, Metrics, Outbox, Records};
+use super::{Cadence, Health, Metrics, Outbox, Records};
 use crate::kafka::{Obstacle, Source, Topics};
 
 /// The longest sleep, if no message comes to end it.
 const NAP: Duration = Duration::from_millis(50);
 /// How often to look for the broker, for new partitions and for what is unread.
 const SURVEY_GAP: Duration = Duration::from_secs(2);
-/// When there is nothing else to do, a checkpoint is taken this soon after the last.
-const IDLE_CHECKPOINT_GAP: Duration = Duration::from_secs(1);
 
 pub struct Service<'a> {
     pub setup: &'a Setup,
@@ -42,23 +40,19 @@ pub struct Service<'a> {
 impl Service<'_> {
     /// Runs until it is told to stop, or all before `until` is written.
     pub fn run(mut self) -> anyhow::Result<Option<Summary>> {
-        let (mut surveyed, mut saved, mut unsaved) = (None::<Instant>, Instant::now(), false);
+        let mut surveyed = None::<Instant>;
+        let mut cadence = Cadence::new(self.checkpoint_gap, Instant::now());
         while !self.health.should_stop() && !self.is_done() {
             self.health.beat();
             if surveyed.is_none_or(|last| last.elapsed() >= SURVEY_GAP) {
                 self.survey()?;
                 surveyed = Some(Instant::now());
             }
+            let closed = self.closed();
             let busy = self.read()? | self.tick()? || self.excuse_stragglers()?;
-            unsaved |= busy;
-            let gap = if busy {
-                self.checkpoint_gap
-            } else {
-                IDLE_CHECKPOINT_GAP.min(self.checkpoint_gap)
-            };
-            if unsaved && saved.elapsed() >= gap {
+            if cadence.step(busy, self.closed() != closed, Instant::now()) {
                 self.save()?;
-                (saved, unsaved) = (Instant::now(), false);
+                cadence.saved(Instant::now());
             } else if !busy {
                 self.settle()?;
                 self.nap()?;
