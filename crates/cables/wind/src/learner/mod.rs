@@ -28,7 +28,7 @@ use crate::forecaster::is_training_issue;
 use crate::history::History;
 use crate::{ByLead, HORIZON_HOURS, Paths};
 
-const FOREST: Size = Size { trees: 32, rows: 100_000, leaf_rows: 80 };
+const FOREST: Size = Size { trees: 32, rows: 100_000, leaf_rows: 40 };
 /// A forecast holds 9.6 outcomes for each hour that passes, which say much the same. The forest
 /// takes so few that its sample spans about this many hours, however many farms there are.
 const MEMORY_H: usize = 365 * 24;
