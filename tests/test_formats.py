@@ -111,7 +111,10 @@ def test_the_checkpoint_carries_on_as_if_it_had_never_stopped(run, broker, servi
     service.run(case, *options, "--outputs=alerts", f"--until={whole.summary['to']}")
 
     assert f"carrying on from {then.summary['to']}" in service.log
-    assert "case-changed" not in {alert["kind"] for alert in broker.values("out.alerts")}
+    told = {it["text"] for it in broker.values("out.alerts") if it["kind"] == "case-changed"}
+    assert told == (
+        {"`blend` is no longer run, and its state is dropped"} if run == "1/live" else set()
+    )
     for name in then.tables():
         old = then.table(name)
         assert_same_rows(service.table(name)[: len(old)][old.columns], old)
