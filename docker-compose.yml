@@ -35,6 +35,10 @@ services:
       KAFKA_TRANSACTION_STATE_LOG_MIN_ISR: "1"
       KAFKA_GROUP_INITIAL_REBALANCE_DELAY_MS: "0"
       KAFKA_LOG_DIRS: /var/lib/kafka/data
+      # Each partition keeps its last 64 MiB, and up to one segment more.
+      KAFKA_LOG_RETENTION_BYTES: ${KAFKA_RETENTION_BYTES:-67108864}
+      KAFKA_LOG_SEGMENT_BYTES: "16777216"
+      KAFKA_LOG_RETENTION_CHECK_INTERVAL_MS: "5000"
       KAFKA_HEAP_OPTS: -Xms128m -Xmx1g
     healthcheck:
       test: [CMD, /opt/kafka/bin/kafka-broker-api-versions.sh, --bootstrap-server, "kafka:9092"]

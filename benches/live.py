@@ -1,14 +1,15 @@
-"""Latency, idle CPU and memory of the live service, beside the broker's own round trip.
+"""Latency, idle CPU and memory of the live service on Apache Kafka, beside the broker's round trip.
 
-usage: PYTHONPATH=tests python benches/live.py DATA [latency|memory]
+usage: PYTHONPATH=tests python benches/live.py DATA [latency|memory] [--outputs NAME,...]
 """
 
 import argparse
 import json
 import os
-import signal
+import random
 import tempfile
 import time
+from collections import deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import product
@@ -17,27 +18,29 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from confluent_kafka import OFFSET_BEGINNING, Consumer, Producer, TopicPartition
-from live_harness import SERIES, Broker, Service, eventually, messages_of
+from kafka_harness import Kafka
+from live_harness import Service, eventually, messages_of
 from measure import release_binary
 
 START = pd.Timestamp("2019-01-01T00:00-06:00")
 HOUR = pd.Timedelta(hours=1)
-# The test broker stalls while it saves, for longer the more it holds, so the run is kept short.
-LATENCY_HOURS = 200
-PAUSE_S = 0.25
+# The first hours are left out of the figures: the broker's code is not compiled yet.
+WARM_UP_HOURS = 48
+LATENCY_HOURS = 300
+# An hour is closed about this long after the service has fallen idle, as it would be in real time.
+PAUSE_S = 0.2
+IDLE_S = 10
+REDISPATCH = "ampstream.out.redispatch"
 
 
 @contextmanager
-def deployment() -> Iterator[tuple[Broker, Service]]:
-    with tempfile.TemporaryDirectory() as folder:
-        broker = Broker(Path(folder) / "broker")
-        service = Service(Path(folder), broker)
-        broker.start()
-        try:
-            yield broker, service
-        finally:
-            service.kill_all()
-            broker.stop(signal.SIGKILL)
+def deployment() -> Iterator[tuple[Kafka, Service]]:
+    with (
+        tempfile.TemporaryDirectory() as folder,
+        Kafka.of(Path(folder) / "kafka") as kafka,
+        Service(Path(folder), kafka) as service,
+    ):
+        yield kafka, service
 
 
 def cpu_s(pid: int) -> float:
@@ -50,81 +53,76 @@ def resident_mb(pid: int) -> float:
     return pages * os.sysconf("SC_PAGE_SIZE") / 1e6
 
 
-def latency(case: Path) -> None:
-    """From sending the messages that let an hour close, to receiving its redispatch."""
-    messages = messages_of(case, START + LATENCY_HOURS * HOUR)
-    topics = [name.replace("_", "-") for name in SERIES]
-    with deployment() as (broker, service):
-        outputs = "--outputs=redispatch,ratings,schedules,alerts"
-        process = service.start(case, "--policy=q05", outputs)
+def latency(case: Path, outputs: str) -> None:
+    """From sending the message that closes an hour, to receiving its redispatch."""
+    hours = WARM_UP_HOURS + LATENCY_HOURS
+    messages = deque(messages_of(case, START + hours * HOUR))
+    rng = random.Random(1)
+    with deployment() as (kafka, service):
+        process = service.start(case, "--policy=q05", f"--outputs={outputs}")
         eventually(lambda: service.status("/readyz") == 200)
-        client = {"bootstrap.servers": broker.address, "socket.nagle.disable": True}
+        closer = "ampstream.in.load"
+        others = [name for name in kafka.topics() if ".in." in name and name != closer]
+        client = {"bootstrap.servers": kafka.address, "socket.nagle.disable": True}
         producer = Producer(client | {"linger.ms": 0})
-        consumer = Consumer(client | {"group.id": "bench", "fetch.wait.max.ms": 100})
+        consumer = Consumer(client | {"group.id": "bench"})
 
-        def timed(received: str, sent: list[str], value: str) -> float:
+        def timed_ms(topic: str, value: str, answer: str) -> tuple[float, bytes | None]:
             start = time.perf_counter()
-            for topic in sent:
-                producer.produce(topic, value)
-            message = consumer.poll(30)
-            if message is None or message.topic() != received:
-                raise RuntimeError(f"nothing came from {received}")
-            return 1000 * (time.perf_counter() - start)
+            producer.produce(topic, value)
+            message = consumer.poll(60)
+            if message is None or message.topic() != answer:
+                raise RuntimeError(f"nothing came from {answer}")
+            return 1000 * (time.perf_counter() - start), message.key()
 
         producer.produce("echo", "")
         producer.flush()
         consumer.assign(
-            [
-                TopicPartition(name, 0, OFFSET_BEGINNING)
-                for name in ("echo", "ampstream.out.redispatch")
-            ]
+            [TopicPartition(name, 0, OFFSET_BEGINNING) for name in ("echo", REDISPATCH)]
         )
-        consumer.poll(30)
+        consumer.poll(60)
         ours, peer = [], []
-        for end in pd.date_range(START + HOUR, periods=LATENCY_HOURS, freq="h"):
-            while messages and messages[0][0] < end:
-                _, topic, key, value = messages.pop(0)
+        for hour in pd.date_range(START, periods=hours, freq="h"):
+            while messages and messages[0][0] < hour + HOUR:
+                _, topic, key, value = messages.popleft()
                 producer.produce(f"ampstream.in.{topic}", json.dumps(value), key)
+            watermark = json.dumps({"version": 1, "watermark": (hour + HOUR).isoformat()})
+            for topic in others:
+                producer.produce(topic, watermark)
             producer.flush()
-            # This broker answers an empty fetch at once, so a waiting consumer takes a whole core.
-            consumer.pause(consumer.assignment())
-            time.sleep(PAUSE_S)
-            consumer.resume(consumer.assignment())
-            timed("echo", ["echo"], "wake")
-            peer.append(timed("echo", ["echo"], "ping"))
-            watermark = json.dumps({"version": 1, "watermark": end.isoformat()})
-            ours.append(
-                timed(
-                    "ampstream.out.redispatch",
-                    [f"ampstream.in.{topic}" for topic in topics],
-                    watermark,
-                )
-            )
+            # At random, so that the closing does not keep step with the service's timers.
+            time.sleep(PAUSE_S * rng.uniform(0.75, 1.25))
+            peer.append(timed_ms("echo", "ping", "echo")[0])
+            took_ms, key = timed_ms(closer, watermark, REDISPATCH)
+            if key != f"{hour.tz_convert('UTC'):%FT%TZ}/q05".encode():
+                raise RuntimeError(f"{key!r} came in answer to closing {hour}")
+            ours.append(took_ms)
         consumer.close()
+        producer.flush()
 
+        ours, peer = ours[WARM_UP_HOURS:], peer[WARM_UP_HOURS:]
         for name, times in (
             ("closing message to redispatch", ours),
             ("one message through the broker", peer),
         ):
-            print(
-                f"{name}: median {np.median(times):.1f} ms, p99 {np.percentile(times, 99):.1f} ms"
-            )
+            median, p90, p99, most = np.percentile(times, [50, 90, 99, 100])
+            print(f"{name}, ms: median {median:.1f}, p90 {p90:.1f}, p99 {p99:.1f}, most {most:.1f}")
         print(f"ratio of the medians: {np.median(ours) / np.median(peer):.1f}")
         for until, limit_s in product(("sent", "acknowledged"), (0.01, 0.025, 0.05, 0.1)):
             labels = f'until="{until}",le="{limit_s}"'
             within = service.metric(f"close_to_send_seconds_bucket{{{labels}}}")
-            print(f"closed and {until} within {limit_s} s: {within:.0f} of {LATENCY_HOURS}")
+            print(f"closed and {until} within {limit_s} s: {within:.0f} of {hours}")
 
         time.sleep(2)
         before = cpu_s(process.pid)
-        time.sleep(20)
-        print(f"idle: {100 * (cpu_s(process.pid) - before) / 20:.2f} % of a core")
+        time.sleep(IDLE_S)
+        print(f"idle: {100 * (cpu_s(process.pid) - before) / IDLE_S:.2f} % of a core")
 
 
 def memory(case: Path) -> None:
     """Resident memory while catching up on everything that the case has."""
-    with deployment() as (broker, service):
-        broker.publish(case)
+    with deployment() as (kafka, service):
+        kafka.publish(case)
         process = service.start(case, "--outputs=alerts,dead-letters", "--until=2020-01-01")
         samples = []
         while process.poll() is None:
@@ -141,10 +139,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
     parser.add_argument("only", nargs="?", choices=["latency", "memory"])
+    parser.add_argument("--outputs", default="redispatch,ratings,schedules,alerts")
     args = parser.parse_args()
-    release_binary()
+    os.environ["AMPSTREAM_BIN"] = release_binary()
     if args.only != "memory":
-        latency(args.data / "tx123-2019")
+        latency(args.data / "tx123-2019", args.outputs)
     if args.only != "latency":
         memory(args.data / "tx123-weather")
 

@@ -64,9 +64,8 @@ def broker(tmp_path):
 
 @pytest.fixture
 def service(tmp_path, broker):
-    service = Service(tmp_path, broker)
-    yield service
-    service.kill_all()
+    with Service(tmp_path, broker) as service:
+        yield service
 
 
 @pytest.fixture(scope="session")
@@ -85,9 +84,8 @@ def kafka(shared_kafka):
 
 @pytest.fixture
 def kafka_service(tmp_path, kafka):
-    service = Service(tmp_path, kafka)
-    yield service
-    service.kill_all()
+    with Service(tmp_path, kafka) as service:
+        yield service
 
 
 @pytest.fixture

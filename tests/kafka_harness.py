@@ -7,7 +7,7 @@ from confluent_kafka import KafkaException
 from live_harness import Broker, eventually, free_address, is_listening
 from needs import KAFKA_JARS
 
-# The quick compiler and the plain collector start in half the time, and leave the cores to others.
+# The quick compiler and the plain collector start sooner, and leave the cores to others.
 JAVA = [
     "java",
     "-XX:TieredStopAtLevel=1",
@@ -16,6 +16,7 @@ JAVA = [
     "-Xms256m",
     "-Xmx1g",
     "-Dorg.slf4j.simpleLogger.defaultLogLevel=warn",
+    "-Dorg.slf4j.simpleLogger.showDateTime=true",
     "-cp",
     f"{KAFKA_JARS}/*",
 ]
@@ -80,8 +81,11 @@ class Kafka(Broker):
         self.address = ",".join(node.address for node in nodes)
 
     @classmethod
-    def of(cls, folder, size=1, settings=None):
-        """A cluster that keeps every partition on all of its nodes, which are numbered from 0."""
+    def of(cls, folder, size=1, settings=None, listeners=()):
+        """A cluster that keeps every partition on all of its nodes, which are numbered from 0.
+
+        A single node may have further `listeners`.
+        """
         addresses = [(free_address(), free_address()) for _ in range(size)]
         voters = [f"{number}@{controller}" for number, (_, controller) in enumerate(addresses)]
         majority = size // 2 + 1
@@ -97,10 +101,8 @@ class Kafka(Broker):
         }
         nodes = []
         for number, (address, controller) in enumerate(addresses):
-            own = {
-                "node.id": number,
-                "listeners": f"PLAINTEXT://{address},CONTROLLER://{controller}",
-            }
+            urls = [f"PLAINTEXT://{address}", f"CONTROLLER://{controller}", *listeners]
+            own = {"node.id": number, "listeners": ",".join(urls)}
             nodes.append(Node(folder / str(number), address, shared | own | (settings or {})))
         return cls(nodes)
 
@@ -137,6 +139,17 @@ class Kafka(Broker):
         """The topics by name, without Kafka's own."""
         topics = eventually(self.metadata).topics
         return {name: topic for name, topic in topics.items() if not name.startswith("__")}
+
+    def leader(self, name):
+        """The node that leads the first partition of a topic."""
+        return self.nodes[self.topics()[f"ampstream.{name}"].partitions[0].leader]
+
+    def is_in_sync(self):
+        """Whether every node has all of every partition."""
+        partitions = [
+            part for topic in self.topics().values() for part in topic.partitions.values()
+        ]
+        return all(len(partition.isrs) == len(self.nodes) for partition in partitions)
 
     def delete_topics(self, names=None):
         """Deletes these topics, or all. A producer that still runs may make one anew."""

@@ -102,7 +102,9 @@ class Broker:
 
     def send(self, messages):
         """Sends (topic, key, value) with a client that knows only the manual."""
-        producer = Producer({"bootstrap.servers": self.address, "queue.buffering.max.messages": 0})
+        # A new partition may turn the first batch away, and later ones must not overtake its retry.
+        settings = {"queue.buffering.max.messages": 0, "max.in.flight": 1}
+        producer = Producer({"bootstrap.servers": self.address} | settings)
         for topic, key, value in messages:
             payload = value if isinstance(value, bytes | None) else json.dumps(value)
             producer.produce(f"ampstream.in.{topic}", payload, key)
@@ -138,6 +140,12 @@ class Service(Run):
         super().__init__(folder / "out")
         self.state, self.log_path, self.broker = folder / "state", folder / "log", broker
         self.address, self.processes = free_address(), []
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.kill_all()
 
     def arguments(self, case, *args):
         return [
@@ -202,6 +210,13 @@ def assert_same_results(live, replayed):
     for name in replayed.tables():
         assert_same_rows(live.sorted(name), replayed.sorted(name))
     assert live.summary == replayed.summary
+
+
+def latest_of(messages):
+    """The value of each key, after checking that a repeated message says the same again."""
+    latest = dict(messages)
+    assert all(value == latest[key] for key, value in messages)
+    return latest
 
 
 def validator(name):

@@ -1,130 +1,217 @@
-"""TLS and SASL. The test broker has neither, so a small gateway on loopback provides them."""
+"""TLS, SASL and ACLs on Apache Kafka, with no more permissions than the manual lists."""
 
 import os
-import socket
-import socketserver
-import ssl
-import struct
 import subprocess
-import threading
-from contextlib import suppress
-from types import SimpleNamespace
 
 import pandas as pd
 import pytest
-from live_harness import eventually
+from confluent_kafka.admin import (
+    AclBinding,
+    AclBindingFilter,
+    NewTopic,
+    ScramCredentialInfo,
+    ScramMechanism,
+    UserScramCredentialUpsertion,
+)
+from harness import ampstream, replay
+from kafka_harness import Kafka
+from live_harness import SERIES, Service, assert_same_results, eventually, free_address
+
+pytestmark = pytest.mark.kafka
 
 PASSWORD = "correct-horse"
-API_VERSIONS, SASL_HANDSHAKE, SASL_AUTHENTICATE = 18, 17, 36
-AUTHENTICATION_FAILED = 58
+SCRAM = "SCRAM-SHA-512"
+# The small case has no wind farm and no cable.
+INPUTS = [
+    f"ampstream.in.{name.replace('_', '-')}"
+    for name in SERIES
+    if name not in ("farm_power", "cable_sensors")
+]
+OUTPUT = "ampstream.out.ratings"
+RUN = ["--policy=q05", "--outputs=ratings"]
+# The table in docs/operations.md#permissions, as (user, operation, topic).
+LEAST_ACLS = {
+    *(("engine", "READ", topic) for topic in INPUTS),
+    ("engine", "WRITE", OUTPUT),
+    *(("publisher", "WRITE", topic) for topic in INPUTS),
+}
 
 
-def read_frame(stream):
-    (size,) = struct.unpack(">i", stream.read(4))
-    return stream.read(size)
+def wait_for(futures):
+    return [future.result(60) for future in futures.values()]
 
 
-def frame(content):
-    return struct.pack(">i", len(content)) + content
+class Secured:
+    """A broker with a listener for SASL over TLS. The tests manage it on its plain listener."""
 
+    def __init__(self, folder):
+        self.folder, self.address = folder, free_address()
+        self.certificate, key = folder / "certificate.pem", folder / "key.pem"
+        request = ["req", "-x509", "-newkey", "rsa:2048", "-nodes", "-subj", "/CN=127.0.0.1"]
+        request += ["-addext", "subjectAltName=IP:127.0.0.1"]
+        command = ["openssl", *request, "-keyout", key, "-out", self.certificate]
+        subprocess.run(command, check=True, capture_output=True)
+        (folder / "keystore.pem").write_text(key.read_text() + self.certificate.read_text())
 
-def with_sasl_apis(response):
-    """Adds both SASL requests, up to version 1, to the list in an ApiVersions v3 response."""
-    entries = b"".join(
-        struct.pack(">hhhb", key, 0, 1, 0) for key in (SASL_HANDSHAKE, SASL_AUTHENTICATE)
-    )
-    listed = [response[at : at + 7] for at in range(7, 7 * response[6], 7)]
-    kept = [entry for entry in listed if entry[1] not in (SASL_HANDSHAKE, SASL_AUTHENTICATE)]
-    merged = sorted([*kept, entries[:7], entries[7:]])
-    return response[:6] + bytes([len(merged) + 1]) + b"".join(merged) + response[7 * response[6] :]
+        module = "org.apache.kafka.common.security"
+        settings = {
+            "ssl.keystore.type": "PEM",
+            "ssl.keystore.location": folder / "keystore.pem",
+            "sasl.enabled.mechanisms": f"{SCRAM},PLAIN",
+            f"listener.name.sasl_ssl.{SCRAM.lower()}.sasl.jaas.config": (
+                f"{module}.scram.ScramLoginModule required;"
+            ),
+            "listener.name.sasl_ssl.plain.sasl.jaas.config": (
+                f'{module}.plain.PlainLoginModule required user_engine="{PASSWORD}";'
+            ),
+            "listener.security.protocol.map": (
+                "PLAINTEXT:PLAINTEXT,CONTROLLER:PLAINTEXT,SASL_SSL:SASL_SSL"
+            ),
+            "authorizer.class.name": "org.apache.kafka.metadata.authorizer.StandardAuthorizer",
+            "super.users": "User:ANONYMOUS",
+        }
+        self.kafka = Kafka.of(folder, settings=settings, listeners=[f"SASL_SSL://{self.address}"])
 
+    def add_users(self, *names):
+        admin, kind = self.kafka.admin(), ScramCredentialInfo(ScramMechanism.SCRAM_SHA_512, 4096)
+        users = [UserScramCredentialUpsertion(name, kind, PASSWORD.encode()) for name in names]
+        wait_for(admin.alter_user_scram_credentials(users))
 
-class Gateway(socketserver.BaseRequestHandler):
-    """Ends TLS, checks SASL PLAIN, and passes the rest on under its own address."""
+    def create_topics(self):
+        admin = self.kafka.admin()
+        wait_for(admin.create_topics([NewTopic(name, 1) for name in [*INPUTS, OUTPUT]]))
 
-    def handle(self):
-        with (
-            suppress(OSError, struct.error),
-            socket.create_connection(self.server.broker) as upstream,
-        ):
-            client = self.server.tls.wrap_socket(self.request, server_side=True)
-            requests, responses = client.makefile("rb"), upstream.makefile("rb")
-            theirs, ours = (
-                b"127.0.0.1" + struct.pack(">i", port)
-                for _, port in (self.server.broker, self.server.server_address)
-            )
-            authenticated = False
-            while True:
-                request = read_frame(requests)
-                (key,), correlation = struct.unpack(">h", request[:2]), request[4:8]
-                if key == SASL_HANDSHAKE:
-                    response = correlation + struct.pack(">hih", 0, 1, 5) + b"PLAIN"
-                elif key == SASL_AUTHENTICATE:
-                    authenticated = request.endswith(f"\0engine\0{PASSWORD}".encode())
-                    error = 0 if authenticated else AUTHENTICATION_FAILED
-                    response = correlation + struct.pack(">hhiq", error, -1, 0, 0)
-                elif authenticated or key == API_VERSIONS:
-                    upstream.sendall(frame(request))
-                    response = read_frame(responses).replace(theirs, ours)
-                    response = with_sasl_apis(response) if key == API_VERSIONS else response
-                else:
-                    return
-                client.sendall(frame(response))
+    def allow_only(self, acls):
+        admin = self.kafka.admin()
+        every = AclBindingFilter("ANY", None, "ANY", None, None, "ANY", "ANY")
+        bindings = [
+            AclBinding("TOPIC", topic, "LITERAL", f"User:{user}", "*", operation, "ALLOW")
+            for user, operation, topic in acls
+        ]
+        wait_for(admin.delete_acls([every]))
+        wait_for(admin.create_acls(bindings))
+        eventually(lambda: set(admin.describe_acls(every).result(60)) == set(bindings))
 
+    def login(self, user, mechanism=SCRAM, trusted=True):
+        """The option that gives a command all but the password."""
+        properties = ["security.protocol=SASL_SSL", f"sasl.mechanism={mechanism}"]
+        properties += [f"sasl.username={user}"]
+        properties += [f"ssl.ca.location={self.certificate}"] if trusted else []
+        path = self.folder / f"{user}.properties"
+        path.write_text("\n".join(properties))
+        return f"--kafka-properties={path}"
 
-@pytest.fixture
-def secured(broker, service, tmp_path):
-    """Points the service at the gateway, and gives the options for all but the password."""
-    certificate, key = tmp_path / "broker.pem", tmp_path / "broker.key"
-    subject = ["-subj", "/CN=127.0.0.1", "-addext", "subjectAltName=IP:127.0.0.1"]
-    request = [
-        "openssl",
-        "req",
-        "-x509",
-        "-newkey",
-        "rsa:2048",
-        "-nodes",
-        "-keyout",
-        key,
-        "-out",
-        certificate,
-    ]
-    subprocess.run([*request, *subject], check=True, capture_output=True)
-    properties = [
-        "security.protocol=SASL_SSL",
-        f"ssl.ca.location={certificate}",
-        "sasl.mechanism=PLAIN",
-        "sasl.username=engine",
-    ]
-    (tmp_path / "kafka.properties").write_text("\n".join(properties))
-
-    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), Gateway) as server:
-        server.daemon_threads, server.block_on_close = True, False
-        server.broker = ("127.0.0.1", int(broker.address.split(":")[1]))
-        server.tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-        server.tls.load_cert_chain(certificate, key)
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        service.broker = SimpleNamespace(address=f"127.0.0.1:{server.server_address[1]}")
-        yield ["--kafka-properties", tmp_path / "kafka.properties", "--outputs=ratings"]
-        server.shutdown()
+    def publish(self, case, *args):
+        options = ["--brokers", self.address, self.login("publisher"), *args]
+        ampstream("publish", case, *options, env=with_password(PASSWORD))
 
 
 def with_password(password):
     return os.environ | {"AMPSTREAM_KAFKA_SASL_PASSWORD": password}
 
 
-def test_it_runs_over_tls_with_a_password_from_the_environment(
-    small_case, start, broker, service, secured
-):
-    end = (start + pd.Timedelta(hours=5)).isoformat()
-    broker.publish(small_case, f"--to={end}")
-    service.run(small_case, *secured, f"--until={end}", env=with_password(PASSWORD))
-    assert len(broker.read("out.ratings")) == 5
+@pytest.fixture(scope="module")
+def running(tmp_path_factory):
+    secured = Secured(tmp_path_factory.mktemp("secured"))
+    with secured.kafka:
+        secured.add_users("engine", "publisher")
+        yield secured
+
+
+@pytest.fixture
+def secured(running):
+    running.kafka.delete_topics()
+    running.allow_only(LEAST_ACLS)
+    return running
+
+
+@pytest.fixture
+def service(secured, tmp_path):
+    with Service(tmp_path, secured) as service:
+        yield service
+
+
+@pytest.fixture(scope="module")
+def replayed(small_case, start, tmp_path_factory):
+    end = start + pd.Timedelta(hours=5)
+    return replay(
+        small_case, tmp_path_factory.mktemp("replayed"), RUN[0], f"--to={end.isoformat()}"
+    )
+
+
+@pytest.fixture
+def run(small_case, replayed, secured, service):
+    """Starts the service on five published hours."""
+    secured.create_topics()
+    secured.publish(small_case, f"--to={replayed.summary['to']}")
+
+    def run(password=PASSWORD, **login):
+        options = [*RUN, secured.login("engine", **login), f"--until={replayed.summary['to']}"]
+        return service.start(small_case, *options, env=with_password(password))
+
+    return run
+
+
+def has_line_with(service, *words):
+    return any(all(word in line for word in words) for line in service.log.splitlines())
+
+
+@pytest.mark.parametrize("mechanism", [SCRAM, "PLAIN"])
+def test_it_runs_with_the_least_acls(mechanism, run, replayed, secured, service):
+    service.expect_exit(run(mechanism=mechanism))
+    assert_same_results(service, replayed)
+    assert len(secured.kafka.read("out.ratings")) == 5
+    assert secured.kafka.topics().keys() == {*INPUTS, OUTPUT}
     assert PASSWORD not in service.log
 
 
-def test_a_wrong_password_is_reported_and_not_logged(small_case, service, secured):
-    service.start(small_case, *secured, env=with_password("hunter2"))
+def test_both_commands_create_their_topics_if_they_may(small_case, replayed, secured, service):
+    writers = {(user, "CREATE", topic) for user, does, topic in LEAST_ACLS if does == "WRITE"}
+    secured.allow_only(LEAST_ACLS | writers)
+    end = replayed.summary["to"]
+    secured.publish(small_case, f"--to={end}")
+    options = [*RUN, secured.login("engine"), f"--until={end}"]
+    service.run(small_case, *options, env=with_password(PASSWORD))
+    assert len(secured.kafka.read("out.ratings")) == 5
+
+
+@pytest.mark.parametrize("may_describe", [False, True])
+def test_a_topic_that_may_not_be_read_is_named_and_waited_for(
+    may_describe, run, replayed, secured, service
+):
+    topic = "ampstream.in.load"
+    instead = {("engine", "DESCRIBE", topic)} if may_describe else set()
+    secured.allow_only(LEAST_ACLS - {("engine", "READ", topic)} | instead)
+    process = run()
+    eventually(lambda: has_line_with(service, topic, "Read" if may_describe else "Describe"))
+    eventually(lambda: service.status("/readyz") == 503)
+
+    secured.allow_only(LEAST_ACLS)
+    service.expect_exit(process)
+    assert_same_results(service, replayed)
+
+
+def test_a_topic_that_may_not_be_written_is_named_and_nothing_is_lost(
+    run, replayed, secured, service
+):
+    secured.allow_only(LEAST_ACLS - {("engine", "WRITE", OUTPUT)} | {("engine", "READ", OUTPUT)})
+    service.expect_exit(run(), status=1)
+    assert has_line_with(service, OUTPUT, "Write"), service.log
+
+    secured.allow_only(LEAST_ACLS)
+    service.expect_exit(run())
+    assert_same_results(service, replayed)
+    assert len(dict(secured.kafka.read("out.ratings"))) == 5
+
+
+def test_a_wrong_password_is_reported_and_not_logged(run, service):
+    run(password="hunter2")
     eventually(lambda: "SASL authentication error" in service.log)
     assert service.status("/readyz") == 503
     assert "hunter2" not in service.log
+
+
+def test_a_certificate_that_nobody_vouches_for_is_refused(run, service):
+    run(trusted=False)
+    eventually(lambda: "certificate verify failed" in service.log)
+    assert service.status("/readyz") == 503

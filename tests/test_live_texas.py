@@ -7,11 +7,11 @@ import time
 import pandas as pd
 import pytest
 from harness import Run, binary, replay
-from live_harness import assert_same_results, eventually, free_address, messages_of
+from live_harness import assert_same_results, eventually, free_address, latest_of, messages_of
 
 END = pd.Timestamp("2019-02-01T00:00-06:00")
 POLICIES = ["--policy=q05", "--policy=true-rating"]
-# A month of hourly forecasts is most of a gigabyte, which the test broker would keep in memory.
+# A month of hourly forecasts is most of a gigabyte, which no test here reads.
 RUN = [*POLICIES, f"--until={END.isoformat()}", "--outputs=redispatch,dead-letters"]
 
 
@@ -29,29 +29,31 @@ def publish(broker, texas):
     broker.publish(texas, "--to=2019-02-01", "--partitions=3")
 
 
-def test_in_order(texas, january, broker, service):
-    process = service.start(texas, *RUN)
-    publish(broker, texas)
-    service.expect_exit(process)
-    assert_same_results(service, january)
+def test_in_order(texas, january, kafka, kafka_service):
+    process = kafka_service.start(texas, *RUN)
+    publish(kafka, texas)
+    kafka_service.expect_exit(process)
+    assert_same_results(kafka_service, january)
 
 
-def test_shuffled_and_repeated_by_a_client_that_sends_no_watermark(texas, january, broker, service):
+def test_shuffled_and_repeated_by_a_client_that_sends_no_watermark(
+    texas, january, kafka, kafka_service
+):
     rng = random.Random(1)
     lateness = pd.Timedelta(hours=3)
     messages = messages_of(texas, END + 2 * lateness, assets_per_message=40)
     messages += rng.sample(messages, len(messages) // 10)
     messages.sort(key=lambda message: message[0] + rng.random() * lateness)
-    broker.create_inputs(partitions=4)
-    broker.send(message[1:] for message in messages)
+    kafka.create_inputs(partitions=4)
+    kafka.send(message[1:] for message in messages)
 
-    service.run(texas, *RUN, "--lateness-minutes=180", "--idle-seconds=1")
-    assert_same_results(service, january)
-    assert broker.read("out.dead-letters") == []
+    kafka_service.run(texas, *RUN, "--lateness-minutes=180", "--idle-seconds=1")
+    assert_same_results(kafka_service, january)
+    assert kafka.read("out.dead-letters") == []
 
 
-def test_killed_twenty_times(texas, january, broker, service):
-    publish(broker, texas)
+def test_killed_twenty_times(texas, january, kafka, kafka_service):
+    publish(kafka, texas)
     rng = random.Random(2)
     reached = set()
     for kill in range(20):
@@ -63,21 +65,19 @@ def test_killed_twenty_times(texas, january, broker, service):
             "--checkpoint-seconds=0.05",
             f"--workers={rng.randint(1, 3)}",
         ]
-        process = service.start(texas, *options)
-        service.wait_until_closed(until - rng.randint(0, 24) * pd.Timedelta(hours=1))
+        process = kafka_service.start(texas, *options)
+        kafka_service.wait_until_closed(until - rng.randint(0, 24) * pd.Timedelta(hours=1))
         time.sleep(rng.random() * 0.1)
-        assert process.poll() is None, service.log
+        assert process.poll() is None, kafka_service.log
         process.kill()
         process.wait()
-        reached.add(service.checkpoints()[-1].name)
+        reached.add(kafka_service.checkpoints()[-1].name)
     assert len(reached) > 10, "the kills must fall all over the month"
 
-    service.run(texas, *RUN)
-    assert_same_results(service, january)
-    sent = broker.read("out.redispatch")
-    latest = dict(sent)
-    assert len(sent) > len(latest) == 2 * 31 * 24, "some are repeated, and none is lost"
-    assert all(value == latest[key] for key, value in sent)
+    kafka_service.run(texas, *RUN)
+    assert_same_results(kafka_service, january)
+    sent = kafka.read("out.redispatch")
+    assert len(sent) > len(latest_of(sent)) == 2 * 31 * 24, "some are repeated, and none is lost"
 
 
 def test_with_the_broker_away_at_the_start_and_midway(texas, january, broker, service):
