@@ -15,6 +15,7 @@ import tempfile
 import time
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime, timedelta
 from functools import partial
 from pathlib import Path
 
@@ -39,14 +40,16 @@ class Trial:
         self, service: Service, name: str, case: Path, replayed: Run, rng: random.Random
     ) -> None:
         self.service, self.case, self.replayed, self.rng = service, case, replayed, rng
-        self.options = [*POLICIES, "--outputs=redispatch", f"--until={replayed.summary['to']}"]
-        self.options.append(f"--topic-prefix=ampstream.{name}")
+        self.options = [*POLICIES, "--outputs=redispatch", f"--topic-prefix=ampstream.{name}"]
+        self.end = datetime.fromisoformat(replayed.summary["to"])
         self.topic, self.start_s = f"{name}.out.redispatch", 0.5
 
     def kill(self) -> str | None:
         """Starts and kills the service, and says what it was doing, unless it has finished."""
         service, rng = self.service, self.rng
         options = [f"--checkpoint-seconds={CHECKPOINT_S}", f"--workers={rng.randint(1, 3)}"]
+        # The last hour is left to `finish`, so that every kill is followed by more work.
+        options.append(f"--until={(self.end - timedelta(hours=1)).isoformat()}")
         saved, started_ns = self.saved_until(), time.time_ns()
         process = service.start(self.case, *self.options, *options)
         at_start = rng.random() < SHARE_AT_START
@@ -74,7 +77,7 @@ class Trial:
 
     def finish(self) -> Counter[str]:
         """Lets the service reach the end, checks all that it wrote, and counts that."""
-        self.service.run(self.case, *self.options)
+        self.service.run(self.case, *self.options, f"--until={self.end.isoformat()}")
         assert_same_results(self.service, self.replayed)
         sent = self.service.broker.read(self.topic)
         different = len(latest_of(sent))
