@@ -90,6 +90,19 @@ def unedited(small_case, tmp_path_factory):
     return replay(small_case, tmp_path_factory.mktemp("unedited"), *options())
 
 
+@pytest.fixture(scope="module")
+def unforecast_case(small_case, tmp_path_factory):
+    """Without weather forecasts, and so without a forest, whose random trees any edit changes."""
+    case = shutil.copytree(small_case, tmp_path_factory.mktemp("unforecast") / "case")
+    (case / "weather_forecast.parquet").unlink()
+    return case
+
+
+@pytest.fixture(scope="module")
+def unedited_unforecast(unforecast_case, tmp_path_factory):
+    return replay(unforecast_case, tmp_path_factory.mktemp("unedited"), *options())
+
+
 @pytest.fixture
 def interrupted(small_case, broker, service, start):
     def interrupted(stop=8 * DAY, case=small_case, end=11 * DAY):
@@ -189,13 +202,24 @@ def test_an_edited_run_has_each_row_once_and_keeps_its_forecasts(
         error = (run.q05_over(unedited, but=touched) - 1).abs()
         assert error.groupby("line").mean().max() < 0.02
         # On so small a grid, every line had the removed one among the few that the network reads.
-        assert error.max() < 0.02 or name == "remove-line"
+        assert error.quantile(0.99) < 0.02 or name == "remove-line"
 
     ampstream("report", run.service.folder)
     assert html.escape(said) in (run.service.folder / "report.html").read_text()
     exported = ampstream("export", "openmetrics", run.service.folder).stdout
     lines = {line for case in (run.before, run.case) for line in edits.read(case, "lines").index}
     assert set(re.findall(r'ampstream_line_rating_mva\{.*line="(\w+)"', exported)) == lines
+
+
+@pytest.mark.parametrize("name", ["add-line", "edit-line", "reorder", "edit-station"])
+def test_without_a_forest_every_forecast_of_an_untouched_line_stays(
+    interrupted, unforecast_case, unedited_unforecast, name
+):
+    change, _, touched = EDITS[name]
+    run = interrupted(case=unforecast_case).begin()
+    change(run.case)
+    run.resume()
+    assert (run.q05_over(unedited_unforecast, but=touched) - 1).abs().max() < 0.02
 
 
 def test_a_weaker_conductor_keeps_no_rating_or_forecast_of_the_old(interrupted, tmp_path):
@@ -256,8 +280,20 @@ def test_a_fallback_is_held_under_the_last_rating_of_a_line_that_is_now_weaker(
     assert list(ratings.mva) == pytest.approx([190.0] * 6)
 
 
-def test_a_new_line_starts_no_bolder_than_on_a_new_grid(interrupted, tmp_path):
+def test_a_new_line_gains_safely_from_what_others_have_taught(interrupted, tmp_path):
     run = interrupted().begin()
+    add_bus_and_line(run.case)
+    run.resume()
+
+    rows = run.service.table("forecasts").query("line == 'L0'")
+    fresh = replay(run.case, tmp_path / "fresh").table("forecasts").query("line == 'L0'")
+    assert fresh.q05.head(48).mean() < rows.q05.head(48).mean() <= 300
+    rows = rows.merge(run.service.table("ratings"))
+    assert (rows.q05 > rows.mva).mean() <= 0.05
+
+
+def test_a_new_line_starts_no_bolder_than_on_a_new_grid(interrupted, unforecast_case, tmp_path):
+    run = interrupted(case=unforecast_case).begin()
     add_bus_and_line(run.case)
     run.resume()
 
@@ -352,10 +388,9 @@ def test_the_same_network_in_another_file_keeps_all(interrupted, unedited, other
     assert (run.q05_over(unedited) == 1).all()
 
 
-@pytest.fixture
-def retrained(tmp_path):
-    """The shipped network, with every weight a little off."""
-    model, checksum = onnx.load(ROOT / "models" / "lgclstm.onnx"), 0
+def retrain(file, tmp_path):
+    """The network, with every weight a little off."""
+    model, checksum = onnx.load(file), 0
     for weights in model.graph.initializer:
         if "lstm" in weights.name:
             weights.raw_data = (onnx.numpy_helper.to_array(weights) * np.float32(1.01)).tobytes()
@@ -366,12 +401,19 @@ def retrained(tmp_path):
     return tmp_path / "retrained.onnx"
 
 
-@pytest.mark.parametrize("calibration", [[], ["--no-calibration"]], ids=["calibrated", "raw"])
+# The week is shown without its weather, so the caution shows only in a network that reads none.
+@pytest.mark.parametrize(
+    ("folder", "calibration"),
+    [("tests/formats/1", []), ("models", ["--no-calibration"])],
+    ids=["calibrated", "raw"],
+)
 def test_a_new_network_is_shown_the_last_week_and_starts_cautiously(
-    interrupted, case, retrained, tmp_path, calibration
+    interrupted, unforecast_case, tmp_path, folder, calibration
 ):
-    (case / "weather_forecast.parquet").unlink()
-    run = interrupted(case=case, end=8 * DAY + 6 * HOUR).begin(*options(), *calibration)
+    case, model = unforecast_case, ROOT / folder / "lgclstm.onnx"
+    retrained = retrain(model, tmp_path)
+    run = interrupted(case=case, end=8 * DAY + 6 * HOUR)
+    run.begin(*options(), *calibration, "--model", model)
     run.resume(*options(), *calibration, "--model", retrained)
 
     assert "the rating model changed" in run.told()

@@ -140,3 +140,14 @@ def test_a_bad_property_is_named_without_its_value(
     service.run(small_case, "--kafka-properties", tmp_path / "kafka.properties", status=2)
     assert cause in service.log
     assert "hunter2" not in service.log
+
+
+def test_a_restart_that_closes_nothing_keeps_the_empty_tables(small_case, broker, service, start):
+    until = (start + pd.Timedelta(hours=3)).isoformat()
+    broker.publish(small_case, f"--to={until}")
+    columns = []
+    for _ in range(2):
+        service.run(small_case, "--policy=static", "--outputs=alerts", f"--until={until}")
+        assert service.table("shedding").empty
+        columns.append(list(service.table("shedding")))
+    assert columns[0] == columns[1] != []

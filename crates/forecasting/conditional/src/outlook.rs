@@ -13,6 +13,7 @@ pub(crate) const AROUND_H: usize = 3;
 /// How many sectors the compass has.
 pub(crate) const SECTORS: usize = 8;
 /// No calm rating counts as less than this share of the static one, since others are divided by it.
+/// A static rating that the conductor does not bear out is lowered first.
 const LEAST_CALM: f64 = 0.5;
 
 /// One hour by line. It is empty if no station has a forecast.
@@ -79,7 +80,8 @@ pub(crate) fn hour(
 
     let line_hour = |line: usize| {
         let (mva, midway) = (rated[line].rating.outcome_mva()?, rater.midway(line)?);
-        let calm_mva = calm[line].rating.mva.max(LEAST_CALM * static_mva[line]);
+        let least_mva = LEAST_CALM * static_mva[line].min(rater.sheltered_mva(line));
+        let calm_mva = calm[line].rating.mva.max(least_mva);
         let calm_mva = (calm_mva > 0.0).then_some(calm_mva)?;
         let (wind_ms, heading) =
             (midway.blend(&wind_ms)?, midway.blend(&east).zip(midway.blend(&north)));

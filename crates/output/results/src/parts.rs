@@ -60,8 +60,10 @@ impl PartFiles {
         for table in Table::ALL {
             let mark = marks.0.get(table.file_name()).copied().unwrap_or_default();
             let mut part = Part { mark, ..Part::default() };
-            if mark.rows > 0 {
-                let path = part_path(out, table, mark.part);
+            let path = part_path(out, table, mark.part);
+            // A table without rows keeps its one part, which has its columns.
+            let is_kept = mark.rows > 0 || (mark.part == 0 && first_rows(&path, 0).is_ok());
+            if is_kept {
                 let failed = || {
                     format!(
                         "cannot carry on from {}, which the checkpoint counts on",
@@ -71,7 +73,7 @@ impl PartFiles {
                 part.batches.push(first_rows(&path, mark.rows).with_context(failed)?);
                 part.save(out, table)?;
             }
-            remove_parts_from(out, table, mark.part + u32::from(mark.rows > 0))?;
+            remove_parts_from(out, table, mark.part + u32::from(is_kept))?;
             files.tables.insert(table, part);
         }
         Ok(files)

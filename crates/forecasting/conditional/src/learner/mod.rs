@@ -192,9 +192,15 @@ impl WeatherLearner {
             return Some(*model);
         }
         let hour = forecast.issued.plus_hours(lead as i64);
-        let features = view.features(hour, self.lon_deg[line], state.sites.get(line)?);
+        let site = state.sites.get(line)?;
+        let features = view.features(hour, self.lon_deg[line], site);
         let learnt = self.learnt(state, line, &features, view.weather.calm_mva)?;
-        let mva = array::from_fn(|q| model[q] + weights[q] * (learnt[q] - model[q]));
+        let mut mva: Quantiles = array::from_fn(|q| model[q] + weights[q] * (learnt[q] - model[q]));
+        if !site.is_seasoned() {
+            // The forest knows nothing of this line, whose first ratings may be far below the others'.
+            let median = Quantile::Q50.index();
+            mva[..median].iter_mut().for_each(|low| *low = low.min(model[median]));
+        }
         Some(within_bounds(&self.lines[line], mva))
     }
 
