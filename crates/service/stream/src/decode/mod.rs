@@ -145,7 +145,7 @@ impl Decoder {
     }
 
     fn item<S: SeriesSet>(&self, input: Input<S>, item: &Item) -> Result<Decoded<S>, Fault> {
-        let Item { content, watermark, extra_fields, unreadable, fault } = item;
+        let Item { content, watermark, extra_fields, has_field, unreadable, fault } = item;
         if let Some(cause) = fault {
             return Err(Reason::Malformed.because(cause));
         }
@@ -170,6 +170,11 @@ impl Decoder {
         match first_fault {
             None if let (0, [Id(name), ..]) = (sound, &extra_fields[..]) => Err(Reason::Malformed
                 .because(format!("it holds no reading, and {} is not read", quoted(name)))),
+            // It still shows how far its partition has come.
+            None if !has_field && content.maps.iter().all(Vec::is_empty) => Ok(Decoded::Readings(
+                record,
+                Some(Reason::Malformed.because("it holds no reading")),
+            )),
             None => Ok(Decoded::Readings(record, None)),
             Some(fault) if sound == 0 => Err(fault),
             Some(Fault { reason, detail }) => {

@@ -204,6 +204,8 @@ fn nothing_is_guessed() {
         (WEATHER, r#"{@,"station":"north","air_temp_c":true}"#, "true is not a number"),
         (WEATHER, r#"{@,"station":"north","air_temp_c":"-9999"}"#, "code for a missing reading"),
         (WEATHER, r#"{@,"station":"north","air_temp_c":NaN,"wind":3}"#, "no reading, and `wind`"),
+        (WEATHER, r#"{@,"station":"north","wind_speed_ms":9,"windUnit":"KT"}"#, "says `kt`"),
+        (WEATHER, r#"{@,"station":"north","air_temp_c":9,"units":{"air":"°F"}}"#, "says `°f`"),
         (WEATHER, r#"{@,"station":null,"air_temp_c":1}"#, "null is not an identifier"),
         (LOAD, r#"{@,"TIME":1577840400,"mw":{"A":1}}"#, "duplicate field `time`"),
         (LOAD, r#"{"time":43831,"mw":{"A":1}}"#, "43831 is no time"),
@@ -250,10 +252,25 @@ fn a_watermark_is_read_as_freely() {
 }
 
 #[test]
-fn heartbeats_and_values_without_names_keep_their_meaning() {
+fn a_message_without_a_reading_is_a_dead_letter_and_still_shows_its_time() {
+    for (input, json) in [
+        (LOAD, r#"{"version":1,"time":"2020-01-01T00:00Z","mw":{}}"#),
+        (WEATHER, r#"{"version":1,"time":"2020-01-01T00:00Z","station":"north"}"#),
+    ] {
+        let decoded = Decoder::new(grid()).decode(input, json.as_bytes());
+        assert!(matches!(decoded, Ok(Decoded::Readings(_, Some(_)))), "{decoded:?}");
+    }
+}
+
+#[test]
+fn values_keep_their_meaning_in_camel_case_and_without_names() {
     for (input, json, values) in [
-        (LOAD, r#"{"version":1,"time":"2020-01-01T00:00Z","mw":{}}"#, vec![]),
-        (WEATHER, r#"{"version":1,"time":"2020-01-01T00:00Z","station":"north"}"#, vec![]),
+        (WEATHER, r#"{"time":1577836800,"station":"north","airTempC":5}"#, vec![(0, 5.0)]),
+        (
+            WEATHER,
+            r#"{"time":1577836800,"station":"north","air_temp_c":5,"units":"metric"}"#,
+            vec![(0, 5.0)],
+        ),
         (LOAD, r#"[1,null,"2020-01-01T00:00Z",{"B":2}]"#, vec![(1, 2.0)]),
         (WEATHER, r#"[1,null,"2020-01-01T00:00Z","north",5,null,null,null]"#, vec![(0, 5.0)]),
         (OUTAGES, r#"[1,null,"2020-01-01T00:00Z",{"L":false}]"#, vec![(0, 0.0)]),

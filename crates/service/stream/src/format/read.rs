@@ -6,9 +6,9 @@
 use std::collections::BTreeMap;
 use std::{fmt, mem};
 
-use ampstream_grid::Time;
 use ampstream_grid::description::MOST_FIELDS;
 use ampstream_grid::spelling::snake_case;
+use ampstream_grid::{Time, quoted};
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::{Deserialize, Deserializer};
 
@@ -19,6 +19,11 @@ use crate::fields::Version;
 /// The fields, and `version`, `issued`, `time`, the asset and its part.
 const MOST_MEMBERS: usize = MOST_FIELDS + 5;
 const WATERMARK: &str = "watermark";
+/// The words by which a field's name shows that it states a unit.
+const UNIT_WORDS: [&str; 2] = ["unit", "uom"];
+/// Units that no reading is in.
+const FOREIGN_UNITS: &str =
+    "kt kts kn knot knots km/h kmh kph mph ft/s f °f degf fahrenheit kelvin imperial kw gw kva ka";
 
 /// One object: a whole message, or one in an array.
 #[derive(Default)]
@@ -28,6 +33,8 @@ pub(crate) struct Item<'a> {
     pub watermark: Option<Time>,
     /// The names of the members that are not read.
     pub extra_fields: Vec<Id<'a>>,
+    /// Whether it has any field for a reading, be it only with a gap.
+    pub has_field: bool,
     /// What is wrong with each reading that is neither a value nor a gap.
     pub unreadable: Vec<String>,
     /// The first thing that keeps all of it from being read.
@@ -54,6 +61,7 @@ impl<'a> Item<'a> {
             Role::Asset => value.identifier().map(|id| content.asset = Id(id)).map_err(named),
             Role::Part => value.identifier().map(|id| content.part = Some(Id(id))).map_err(named),
             Role::Field(at) => {
+                self.has_field = true;
                 match value.reading(&format.description.fields[at]) {
                     Ok(reading) => content.fields[at] = reading,
                     Err(cause) => self.unreadable.push(named(cause)),
@@ -82,13 +90,28 @@ impl Format {
     /// The place of a member, whose name may be spelt as freely as a column's heading. Names like
     /// `@version` and `_time` are a pipeline's own, and are no spelling of ours.
     fn place_of(&self, name: &str) -> Option<usize> {
-        let place = |name: &str| self.members.iter().position(|member| member.name == name);
-        place(name).or_else(|| place(&spelt(name)?))
+        let mut names = self.members.iter().map(|member| &member.name);
+        names.clone().position(|its| its == name).or_else(|| {
+            let letters = spelt(name)?.replace('_', "");
+            names.position(|its| its.chars().filter(|&letter| letter != '_').eq(letters.chars()))
+        })
     }
 }
 
 fn spelt(name: &str) -> Option<String> {
     name.trim_start().starts_with(char::is_alphanumeric).then(|| snake_case(name))
+}
+
+fn states_unit(name: &str) -> bool {
+    let name = name.to_ascii_lowercase();
+    UNIT_WORDS.iter().any(|word| name.contains(word))
+}
+
+/// A unit in a value, such as `"kt"` or `{"wind": "kt"}`, that contradicts the names of the fields.
+fn foreign_unit(value: &serde_json::Value) -> Option<&'static str> {
+    let text = value.to_string().to_lowercase();
+    let mut words = text.split(|it: char| !it.is_alphanumeric() && !"/°-".contains(it));
+    words.find_map(|word| FOREIGN_UNITS.split(' ').find(|&unit| unit == word))
 }
 
 /// Reads the items of a message.
@@ -149,7 +172,14 @@ impl<'de> Visitor<'de> for Items<'_, 'de> {
                     item.refuse(format!("duplicate field `{WATERMARK}`"));
                 }
             } else {
-                map.next_value::<IgnoredAny>()?;
+                if !states_unit(&name) {
+                    map.next_value::<IgnoredAny>()?;
+                } else if let Some(unit) = foreign_unit(&map.next_value()?) {
+                    item.refuse(format!(
+                        "{} says `{unit}`, which is no reading's unit",
+                        quoted(&name)
+                    ));
+                }
                 item.extra_fields.push(Id(name));
             }
         }
