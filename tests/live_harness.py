@@ -247,9 +247,9 @@ def messages_of(case, before, assets_per_message=1000):
             }
             readings = [(column, value) for column, value in row.items() if not pd.isna(value)]
             if "station" in row:
-                messages.append(
-                    (at, topic, row["station"], {"version": 1, **times, **dict(readings)})
-                )
+                gaps = dict.fromkeys(row) if len(readings) == 1 else {}
+                value = {"version": 1, **times, **gaps, **dict(readings)}
+                messages.append((at, topic, row["station"], value))
                 continue
             for first in range(0, len(readings), assets_per_message):
                 values = {

@@ -17,9 +17,13 @@ const FORGETTING: f32 = 1.0 - 1.0 / (30.0 * SAMPLES_A_DAY as f32);
 const PRIOR_CORRELATION: f32 = 0.95;
 const PRIOR_SAMPLES: f32 = 10.0;
 
-/// Exponentially weighted sums of the products of the outcomes' scores, by lead and earlier lead.
+/// Exponentially weighted sums over the forecasts.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub(super) struct Persistence(Vec<Vec<f32>>);
+pub(super) struct Persistence {
+    /// Of the outcomes' scores, by lead and earlier lead.
+    products: Vec<Vec<f32>>,
+    samples: f32,
+}
 
 impl Persistence {
     /// Learns from one forecast, unless most of its outcomes are unknown. In a gap the last score
@@ -34,8 +38,9 @@ impl Persistence {
             last = scores[lead].unwrap_or(last);
             last
         });
-        self.0.resize(HORIZON_HOURS, Vec::new());
-        for (lead, row) in self.0.iter_mut().enumerate() {
+        self.samples = FORGETTING * self.samples + 1.0;
+        self.products.resize(HORIZON_HOURS, Vec::new());
+        for (lead, row) in self.products.iter_mut().enumerate() {
             row.resize(lead + 1, 0.0);
             for (sum, earlier) in row.iter_mut().zip(filled) {
                 *sum = FORGETTING * *sum + filled[lead] * earlier;
@@ -63,13 +68,17 @@ impl Persistence {
         Paths { shares }
     }
 
-    /// The prior keeps the covariance positive definite.
+    /// The prior keeps the covariance positive definite. Ties at zero and at full power hide some of
+    /// the scores' variance. Those spells are long, so it is taken to be common to a whole path.
     fn cholesky_factor(&self) -> ByLead<ByLead<f32>> {
+        let squares: f32 = self.products.iter().filter_map(|row| row.last()).sum();
+        let hidden = (self.samples - squares / HORIZON_HOURS as f32).max(0.0);
         let mut factor = [[0.0; HORIZON_HOURS]; HORIZON_HOURS];
         for lead in 0..HORIZON_HOURS {
             for earlier in 0..=lead {
                 let prior = PRIOR_SAMPLES * PRIOR_CORRELATION.powi((lead - earlier) as i32);
-                let covariance = prior + self.0.get(lead).map_or(0.0, |row| row[earlier]);
+                let covariance =
+                    prior + hidden + self.products.get(lead).map_or(0.0, |row| row[earlier]);
                 let rest = covariance - dot(&factor[lead][..earlier], &factor[earlier]);
                 factor[lead][earlier] =
                     if earlier == lead { rest.sqrt() } else { rest / factor[earlier][earlier] };
